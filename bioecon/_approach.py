@@ -6,8 +6,9 @@ kinds of plan: take whatever pays, or head for a peak and perhaps run the stock 
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -15,6 +16,7 @@ from scipy.optimize import brentq
 
 from . import _steady, _targets
 from ._arcs import EMPTY, Arc, Owner
+from ._base import Array
 from ._roots import stock_grid
 
 #: Arcs in order, each with the time for which it is followed.
@@ -28,6 +30,20 @@ def present_value(plan: Plan) -> float:
         total += math.exp(-arc.owner.discount_rate * time) * arc.value(length)
         time += length
     return total
+
+
+def start_times(lengths: Sequence[float]) -> list[float]:
+    """Return when each stretch of a path begins, if they have these lengths."""
+    return list(accumulate(lengths[:-1], initial=0.0))
+
+
+def split_times(grid: Array, starts: Sequence[float]) -> list[Array]:
+    """Share out the times in ``grid`` among stretches. Each includes both of its own ends."""
+    return [
+        np.concatenate([[start], grid[(start < grid) & (grid < stop)], [min(stop, grid[-1])]])
+        for start, stop in pairwise([*starts, grid[-1]])
+        if start < grid[-1]
+    ]
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ Callers turn numpy's warnings off.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -15,7 +15,8 @@ from scipy.interpolate import PPoly
 
 from . import _steady, _targets
 from ._base import Array, ConvergenceError, Values
-from .catch import _LinearCatch
+from ._simulate import stop_at
+from .catch import _linear, _LinearCatch
 from .fishery import Fishery
 
 _NEAR = 1e-9  # a stock this close to a steady state, relatively, has arrived
@@ -38,11 +39,7 @@ class Owner:
 
     def __post_init__(self) -> None:
         self.fishery._economics()
-        if not self.fishery.catch.linear_in_effort:
-            raise ValueError(
-                "the most rapid approach is optimal only for a catch that is linear in effort, "
-                f"and {type(self.fishery.catch).__name__} is not"
-            )
+        _linear(self.fishery.catch, "the most rapid approach")
 
     @property
     def exponent(self) -> float:
@@ -141,18 +138,13 @@ class Arc:
             drift, rent = owner.flows(max(y[0] * scale, np.float64(0)), effort)
             return [drift / scale, math.exp(-owner.discount_rate * t) * rent / money]
 
-        def there(t: float, y: Array) -> float:
-            return float(y[0] * scale - near)
-
-        event: Any = there
-        event.terminal = True
         pace = max(start, 1e-6 * near) / abs(speed)
         solution = solve_ivp(
             change,
             (0, min(self.length, 1e12 * pace)),
             [start / scale, 0.0],
             method="DOP853",
-            events=event,
+            events=stop_at(lambda t, y: y[0] * scale - near),
             dense_output=True,
             rtol=1e-11,
             atol=[1e-12 * (min(start, near) or EMPTY * near) / scale, 1e-13 * pace],

@@ -172,7 +172,7 @@ class Commons:
         if log_rent[0] == -math.inf:
             return 1.0 if log_rent.max() > -math.inf else -1.0
         worth = log_rent + terms.log_discount(t + time)
-        up, down = _targets._net_slope(*self._model, terms.rate(t))(x[0])
+        up, down = _targets.net_slope(*self._model, terms.rate(t))(x[0])
         far = x > x[0] * (1 + _SAME)
         later = (worth[far] - worth[0]) / (time[far] * self.rates[1])
         return float(later.max(initial=(up - down) / (abs(up) + abs(down))))

@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from numbers import Integral, Real
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 Array: TypeAlias = NDArray[np.float64]
 #: A float where the caller passed a number, an array where the caller passed an array.
 Values: TypeAlias = Any
+_Option = TypeVar("_Option")
 
 
 class ConvergenceError(RuntimeError):
@@ -46,6 +47,13 @@ def non_negative(name: str, value: object) -> float:
     return number
 
 
+def fraction(name: str, value: object) -> float:
+    """Return ``value`` as a float from 0 to 1."""
+    if not 0 <= (number := finite(name, value)) <= 1:
+        raise ValueError(f"{name} must be from 0 to 1, not {number:g}")
+    return number
+
+
 def whole(name: str, value: object, least: int = 1) -> int:
     """Return ``value`` as an integer. A slider's 5.0 will do for 5."""
     number = (
@@ -61,6 +69,27 @@ def whole(name: str, value: object, least: int = 1) -> int:
 def grid_size(name: str, value: object) -> int:
     """Return ``value`` as a number of grid points."""
     return whole(name, value, 2)
+
+
+def time_grid(duration: object, points: object) -> Array:
+    """Return even times from 0 to ``duration``."""
+    return np.linspace(0, positive("duration", duration), grid_size("points", points))
+
+
+def one_of(hint: str, **options: _Option | None) -> tuple[str, _Option]:
+    """Return the name and value of the one option, of two, that is not ``None``."""
+    given = [(name, value) for name, value in options.items() if value is not None]
+    if len(given) != 1:
+        raise ValueError(f"give either {' or '.join(options)}, and not both ({hint})")
+    return given[0]
+
+
+def economics(price: float | None, cost: float | None, example: str) -> tuple[float, float]:
+    """Return a fishery's price and cost, which are optional until something needs them."""
+    if price is None or cost is None:
+        missing = [name for name, value in (("price", price), ("cost", cost)) if value is None]
+        raise ValueError(f"this needs the fishery's {' and '.join(missing)}: {example}")
+    return price, cost
 
 
 def non_negative_array(name: str, values: ArrayLike) -> Array:

@@ -78,16 +78,12 @@ def _trace_back(market: Market, rest: Array, start: float) -> Any:
         x = min(max(state[0], low), high)
         return _sold(market, state[1]) - growth._rate(x), growth._slope(x) - market.rate
 
-    def reaches_start(t: float, state: Array) -> float:
-        return float(state[0] - start)
-
-    reaches_start.terminal = True  # type: ignore[attr-defined]
     solution = solve_ivp(
         backwards,
         (0, 1e12 / market.rate),
         rest,
         method="LSODA",
-        events=reaches_start,
+        events=_simulate.stop_at(lambda t, state: state[0] - start),
         dense_output=True,
         first_step=1e-3 * min(1 / market.rate, size / market.appetite),
         rtol=1e-10,

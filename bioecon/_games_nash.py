@@ -11,7 +11,7 @@ from scipy.integrate import solve_ivp
 from . import _targets
 from ._base import Array, ConvergenceError
 from ._games_race import Game
-from ._roots import all_roots, stock_grid
+from ._roots import stock_grid
 
 
 class Contest:
@@ -53,8 +53,7 @@ class Contest:
         target = max(self.targets, key=worth) if self.targets[1:] else self.targets[0]
         x = np.float64(min(target, K))
         if game.growth._rate(x) < 0:  # the stock slides on down after the fleets have left
-            rests = all_roots(lambda x: (game.growth._rate(x), 0.0), stock_grid(game.growth))
-            stock = max([0.0, *(rest.stock for rest in rests if rest.stock < x)])
+            stock = _targets.after_sliding(game.growth, x)
             return self.thresholds(target), stock, np.zeros_like(game.rates)
         takers = game.break_even == self.floor
         shares = zip(game.players, takers / takers.sum() * game.growth._rate(x), strict=True)

@@ -9,8 +9,8 @@ from scipy.integrate import LSODA, quad
 
 from ._base import Array, ConvergenceError, Values, non_negative, positive
 from ._roots import all_roots, find_root, stock_grid
-from ._targets import break_even_stock
-from .catch import _LinearCatch
+from ._targets import break_even_stock, net_slope
+from .catch import _linear
 from .fishery import Fishery, _check_fishery
 
 _TOLERANCE = 1e-8
@@ -49,12 +49,7 @@ class Model:
         self.depreciation = non_negative("depreciation", depreciation)
         self.discount_rate = positive("discount_rate", discount_rate)
         self.price, self.cost = fishery._economics()
-        if not isinstance(fishery.catch, _LinearCatch):
-            raise ValueError(
-                f"the switching curves need a catch that is linear in effort, and "
-                f"{type(fishery.catch).__name__} is not"
-            )
-        self.growth, self.catch = fishery.growth, fishery.catch
+        self.growth, self.catch = fishery.growth, _linear(fishery.catch, "the theory of investment")
         self.rental = self.vessel_price * (self.discount_rate + self.depreciation)
         self.full_cost = self.cost + self.rental
 
@@ -87,12 +82,7 @@ class Model:
 
     def _best_stock(self, cost: float, kind: str) -> float:
         """Return the root of the golden rule, which must be the only one at which fishing pays."""
-
-        def balance(x: Values) -> tuple[Values, Values]:
-            margin = self.price - cost / self.per_vessel(x)
-            thinning = (self.price - margin) * self.catch.exponent * self.growth._rate(x) / x
-            return margin * self.growth._slope(x) + thinning, margin * self.discount_rate
-
+        balance = net_slope(self.growth, self.catch, self.price, cost, self.discount_rate)
         low = self._break_even(cost)
         stocks = self._grid[self._grid > low]
         roots = all_roots(balance, np.append(low, stocks) if low else stocks)

@@ -27,7 +27,12 @@ class Root(NamedTuple):
 
 def stock_grid(law: GrowthLaw) -> Array:
     """Return rising stocks up to the capacity: even in the middle, geometric at both ends."""
-    stocks = law.capacity * _unit_grid(law._resolution)
+    return grid_up_to(law.capacity, law._resolution)
+
+
+def grid_up_to(top: float, resolution: float) -> Array:
+    """Return such a grid from the fraction ``resolution`` of ``top``, up to ``top``."""
+    stocks = top * _unit_grid(resolution)
     return stocks[stocks > 1e-290]
 
 

@@ -41,6 +41,12 @@ class Trajectory(Result):
     extinction_time: float | None
 
 
+def stop_at(event: Callable[[float, Array], float], direction: int = 0) -> Any:
+    """Mark an event as one that ends ``solve_ivp``: at any zero, or with -1 only as it falls."""
+    vars(event).update(terminal=True, direction=direction)
+    return event
+
+
 def is_held(growth: GrowthLaw, harvest: Harvest, t: float, x: Values) -> bool:
     """Return whether the stock rises just below ``x`` and falls just above it."""
     above, below = x * (1 + _BAND), x * (1 - _BAND)
@@ -85,16 +91,13 @@ def integrate(
     def dwindles(t: float, y: Array) -> float:
         return float(y[0] - floor)
 
-    events: list[Any] = [empties, dwindles]
-    for event in events:
-        event.terminal = True
     solution = solve_ivp(
         lambda t, y: [change(t, y)],
         (0, duration),
         [start],
         method="RK45" if may_stick or restocks else "LSODA",
         t_eval=times,
-        events=None if restocks else events,
+        events=None if restocks else [stop_at(empties), stop_at(dwindles)],
         rtol=1e-9,
         atol=1e-12 * K if restocks else 1e-6 * floor,
         max_step=math.inf if smooth else times[1],

@@ -41,16 +41,24 @@ def open_access_stock(growth: GrowthLaw, catch: CatchFunction, price: float, cos
     def takings(x: Values) -> tuple[Values, Values]:
         return price * catch._per_effort(x, sustaining_effort(growth, catch, x)), cost
 
-    if takings(np.float64(growth.capacity))[0] <= cost * (1 + 1e-14):
+    if never_pays(growth, catch, price, cost):
         return growth.capacity
-    stocks = stock_grid(growth)
-    roots = all_roots(takings, stocks) if cost else []
-    stock = roots[-1].stock if roots else 0.0
-    # Where the stock cannot grow it slides on down, after the fleet has left.
-    if growth._rate(np.float64(stock)) < 0:
-        below = [r.stock for r in all_roots(lambda x: (growth._rate(x), 0.0), stocks)]
-        return max([0.0, *(x for x in below if x < stock)])
-    return stock
+    roots = all_roots(takings, stock_grid(growth)) if cost else []
+    return after_sliding(growth, roots[-1].stock if roots else 0.0)
+
+
+def never_pays(growth: GrowthLaw, catch: CatchFunction, price: float, cost: float) -> bool:
+    """Return whether even the first vessel in a full sea makes no profit, but for rounding."""
+    takings = price * catch._per_effort(np.float64(growth.capacity), np.float64(0))
+    return bool(takings <= cost * (1 + 1e-14))
+
+
+def after_sliding(growth: GrowthLaw, stock: float) -> float:
+    """Return the stock or, if it shrinks even unfished, the level at which it comes to rest."""
+    if growth._rate(np.float64(stock)) >= 0:
+        return stock
+    rests = all_roots(lambda x: (growth._rate(x), 0.0), stock_grid(growth))
+    return max([0.0, *(rest.stock for rest in rests if rest.stock < stock)])
 
 
 def break_even_stock(catch: CatchFunction, price: float, cost: float) -> float:
@@ -61,7 +69,7 @@ def break_even_stock(catch: CatchFunction, price: float, cost: float) -> float:
     return float(np.float64(cost / (price * catch.q)) ** (1 / catch.exponent))
 
 
-def _net_slope(
+def net_slope(
     growth: GrowthLaw, catch: CatchFunction, price: float, cost: float, discount_rate: float
 ) -> Balance:
     """Return the slope of the sustained rent net of interest, up to a positive factor.
@@ -87,7 +95,7 @@ def falling(
     growth: GrowthLaw, catch: CatchFunction, price: float, cost: float, rate: float, x: Values
 ) -> Values:
     """Return where the stock tends downwards: it cannot grow, or a sale earns more than it does."""
-    gain, loss = _net_slope(growth, catch, price, cost, rate)(x)
+    gain, loss = net_slope(growth, catch, price, cost, rate)(x)
     pays = x > break_even_stock(catch, price, cost)
     return (pays & (gain < loss - 1e-9 * abs(loss))) | (growth._rate(x) < 0)
 
@@ -101,7 +109,7 @@ def golden_rule(
         effort = sustaining_effort(growth, catch, x)
         return bool(np.isfinite(effort) and price * catch._per_effort(x, effort) >= cost)
 
-    slope = _net_slope(growth, catch, price, cost, discount_rate)
+    slope = net_slope(growth, catch, price, cost, discount_rate)
     return [x for x in _peaks(growth, slope) if pays(np.float64(x))]
 
 
@@ -140,7 +148,7 @@ def optimal_stock(
     def takings(x: Values) -> tuple[Values, Values]:
         return price * catch._per_effort(x, 0.0), cost
 
-    if takings(np.float64(K))[0] <= cost * (1 + 1e-14):
+    if never_pays(growth, catch, price, cost):
         return K
     peaks = golden_rule(growth, catch, price, cost, discount_rate)
     options = [(worth(x, float(sustained(np.float64(x)))), x) for x in peaks]

@@ -8,8 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
+from ._approach import start_times
 from ._bargaining_path import Commons, Terms
-from ._base import Array, Result, finite, grid_size, non_negative, non_negative_array, positive
+from ._base import (
+    Array,
+    Result,
+    finite,
+    fraction,
+    non_negative,
+    non_negative_array,
+    positive,
+    time_grid,
+)
 from .fishery import Fishery, _check_fishery
 
 __all__ = ["Agreement", "agreement", "frontier", "nash_solution"]
@@ -88,7 +98,7 @@ def agreement(
     5.55 [[4.98 6.18]]
     """
     problem = _Problem(fishery, stock, discount_rates, max_effort, duration, points)
-    return problem.agreement(_fraction("weight", weight), _share(share))
+    return problem.agreement(fraction("weight", weight), _share(share))
 
 
 @np.errstate(all="ignore")
@@ -112,7 +122,7 @@ def frontier(
            [ 602.8,    0. ]])
     """
     problem, share = _Problem(fishery, stock, discount_rates, max_effort), _share(share)
-    checked = [_fraction("weights", w) for w in non_negative_array("weights", weights).flat]
+    checked = [fraction("weights", w) for w in non_negative_array("weights", weights).flat]
     return np.reshape([problem.values(weight, share) for weight in checked], (-1, 2)).T
 
 
@@ -196,8 +206,7 @@ class _Problem:
         rates = _pair("discount_rates", discount_rates, positive)
         self.order = np.argsort(rates, kind="stable")
         self.fishery, self.rates = fishery, rates[self.order]
-        end = 3 / rates.min() if duration is None else positive("duration", duration)
-        self.grid = np.linspace(0, end, grid_size("points", points))
+        self.grid = time_grid(3 / rates.min() if duration is None else duration, points)
         stock, max_effort = non_negative("stock", stock), positive("max_effort", max_effort)
         self.commons = Commons(fishery, stock, self.rates, max_effort)
 
@@ -213,7 +222,7 @@ class _Problem:
         terms, plan = self.terms(weight, share), self.commons.plans[0]
         values, climb = self.commons.solve(terms)
         end = float(climb.arrive[0]) if climb else math.inf
-        starts = np.cumsum([0.0, *(length for _, length in plan[:-1])]).tolist()
+        starts = start_times([length for _, length in plan])
         legs = [(arc, start) for (arc, _), start in zip(plan, starts, strict=True) if start < end]
         closures = [(start, end) for arc, start in legs if not arc.effort]
         closures += climb.closures() if climb else []
@@ -241,11 +250,5 @@ def _pair(name: str, values: Sequence[float], check: Callable[[str, object], flo
     return np.array([check(name, value) for value in values])
 
 
-def _fraction(name: str, value: float) -> float:
-    if not 0 <= (number := finite(name, value)) <= 1:
-        raise ValueError(f"{name} must be from 0 to 1, not {number:g}")
-    return number
-
-
 def _share(share: float | None) -> float | None:
-    return None if share is None else _fraction("share", share)
+    return None if share is None else fraction("share", share)

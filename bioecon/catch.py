@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -68,6 +68,15 @@ class _LinearCatch(CatchFunction):
     def _slopes(self, x: Values, E: Values) -> tuple[Values, Values]:
         factor = self.exponent * self.q * E
         return np.where(factor == 0, 0.0, factor * x ** (self.exponent - 1)), self._per_effort(x, E)
+
+
+def _linear(catch: CatchFunction, needed_by: str) -> _LinearCatch:
+    """Return a catch that is linear in effort, or refuse it in the name of the theory at hand."""
+    if not catch.linear_in_effort:
+        raise ValueError(
+            f"{needed_by} needs a catch that is linear in effort, and {type(catch).__name__} is not"
+        )
+    return cast(_LinearCatch, catch)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from ._base import (
     ConvergenceError,
     Result,
     Values,
+    economics,
     finite,
     non_negative,
     non_negative_array,
@@ -351,9 +352,7 @@ class CohortFishery:
         return float(self.recruits * self._alive(age) * (integral - F * fall))
 
     def _economics(self) -> tuple[float, float]:
-        if self.price is None or self.cost is None:
-            raise ValueError("this needs a fishery with a price and a cost")
-        return self.price, self.cost
+        return economics(self.price, self.cost, "CohortFishery(…, price=…, cost=…)")
 
     def _break_even(self) -> float:
         price, cost = self._economics()

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ._approach import Plan, Problem, present_value
+from ._approach import Plan, Problem, present_value, split_times, start_times
 from ._arcs import Arc, Owner
 from ._base import Array, Result, grid_size, non_negative, positive
 from .fishery import Fishery, _check_fishery
@@ -133,15 +133,10 @@ def optimal_path(
         raise ValueError(f"duration must be within the season of {end:g}, not {duration:g}")
     owner = Owner(fishery, rate)
     plan = Problem(owner, positive("max_effort", max_effort), end).best_plan(stock)
-    starts = np.cumsum([0.0, *(length for _, length in plan[:-1])]).tolist()
+    starts = start_times([length for _, length in plan])
     if duration is None:
         duration = season or 3 * starts[-1] or 3 / rate
-    grid = np.linspace(0, duration, points)
-    times = [
-        np.concatenate([[start], grid[(start < grid) & (grid < stop)], [min(stop, duration)]])
-        for start, stop in zip(starts, [*starts[1:], duration], strict=True)
-        if start < duration
-    ]
+    times = split_times(np.linspace(0, duration, points), starts)
     clocks = [time - time[0] for time in times]
     shown = [(arc, clock) for (arc, _), clock in zip(plan, clocks, strict=False)]
     x = np.concatenate([arc.stock(clock) for arc, clock in shown])

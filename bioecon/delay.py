@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._base import Array, Result, Values, non_negative, non_negative_array, store, unwrap, whole
-from ._roots import _unit_grid, all_roots
+from ._roots import all_roots, grid_up_to
 from .growth import GrowthLaw
 from .recruitment import Ricker
 
@@ -235,8 +235,7 @@ class DelayModel:
 
     def _grid(self, top: float) -> Array:
         law = self.recruitment if isinstance(self.recruitment, GrowthLaw) else GrowthLaw
-        stocks = top * _unit_grid(law._resolution)
-        return stocks[stocks > 1e-290]
+        return grid_up_to(top, law._resolution)
 
     def _recruits(self, e: Values) -> Values:
         return np.maximum(self.recruitment(e), 0)

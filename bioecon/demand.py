@@ -18,7 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from . import _demand_annual, _demand_continuous
-from ._base import Array, Result, grid_size, non_negative, positive, whole
+from ._base import Array, Result, non_negative, one_of, positive, time_grid, whole
 from ._demand_market import Market, require_concave
 from .growth import GrowthLaw
 
@@ -136,7 +136,7 @@ def optimal_path(
     if stock > growth.capacity:
         require_concave(growth, np.linspace(growth.capacity, stock, 201))
     if name == "discount_rate":
-        time = np.linspace(0, duration, grid_size("points", 201 if points is None else points))
+        time = time_grid(duration, 201 if points is None else points)
         course = _demand_continuous.solve(market, stock, time)
     else:
         if points is not None:
@@ -155,13 +155,8 @@ def optimal_path(
 
 
 def _one_rate(discount_rate: float | None, interest_rate: float | None) -> tuple[str, float]:
-    if interest_rate is None and discount_rate is not None:
-        return "discount_rate", discount_rate
-    if discount_rate is None and interest_rate is not None:
-        return "interest_rate", interest_rate
-    raise ValueError(
-        "give either discount_rate (continuous time) or interest_rate (year by year), and not both"
-    )
+    hint = "the first is for continuous time, and the second goes year by year"
+    return one_of(hint, discount_rate=discount_rate, interest_rate=interest_rate)
 
 
 def _market(growth: GrowthLaw, choke_price: float, slope: float, rate: float) -> Market:

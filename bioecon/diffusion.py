@@ -26,10 +26,10 @@ from ._base import (
     ConvergenceError,
     Result,
     Values,
-    grid_size,
     non_negative,
     non_negative_array,
     positive,
+    time_grid,
     unwrap,
     whole,
 )
@@ -132,7 +132,7 @@ class Policy(Result):
         """
         seed, paths = whole("seed", seed, 0), whole("paths", paths)
         model, K = self._model, self._model.growth.capacity
-        time = np.linspace(0, positive("duration", duration), grid_size("points", points))
+        time = time_grid(duration, points)
         level = self.threshold if threshold is None else non_negative("threshold", threshold)
         y = np.full(paths, np.log(positive("stock", stock) / K))
         pace = abs(model.drift(np.log(np.linspace(0.1, 1, 10)))).max() + model.sigma**2 + model.rate

@@ -7,7 +7,6 @@ negative. Its unit is effort per unit of money.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,9 +14,9 @@ import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
-from ._base import Array, ConvergenceError, Result, grid_size, non_negative, positive
+from ._base import Array, ConvergenceError, Result, grid_size, non_negative, positive, time_grid
 from ._roots import signed_gap
-from ._simulate import Trajectory
+from ._simulate import Trajectory, stop_at
 from .fishery import Fishery, _check_fishery
 
 __all__ = ["Cycle", "Linearisation", "limit_cycle", "linearise", "simulate"]
@@ -90,7 +89,7 @@ def simulate(
     stock, effort = non_negative("stock", stock), non_negative("effort", effort)
     entry = positive("entry_speed", entry_speed)
     leave = entry if exit_speed is None else non_negative("exit_speed", exit_speed)
-    times = np.linspace(0, positive("duration", duration), grid_size("points", points))
+    times = time_grid(duration, points)
     growth, cost = fishery.growth, fishery._economics()[1]
     if not effort:
         return fishery.simulate(stock=stock, effort=0, duration=duration, points=points)
@@ -178,9 +177,9 @@ def limit_cycle(
 
     def half(depth: float, way: int) -> tuple[float, Any]:
         """Return ln(E/E∞) at the end of half a turn (or _LOST), and the path."""
-        returns = _stop(lambda t, y: way * y[0] if t else 1.0)
-        settles = _stop(lambda t, y: math.hypot(*y) - 1e-6 * min(depth, 1))
-        escapes = _stop(lambda t, y: min(12 - y[1], y[0] - flow.lowest))
+        returns = stop_at(lambda t, y: way * y[0] if t else 1.0, -1)
+        settles = stop_at(lambda t, y: math.hypot(*y) - 1e-6 * min(depth, 1), -1)
+        escapes = stop_at(lambda t, y: min(12 - y[1], y[0] - flow.lowest), -1)
         path = flow.follow(-depth, way * patience, 1e-10 * min(depth, 1), returns, settles, escapes)
         ended = path.t_events[0].size or path.t_events[1].size
         return (path.y[1, -1] if ended else _LOST), path
@@ -227,12 +226,6 @@ def _equilibrium(fishery: Fishery) -> tuple[float, float]:
     return state.stock, state.effort
 
 
-def _stop(event: Callable[[float, Array], float]) -> Callable[[float, Array], float]:
-    """Mark an event as one that ends the integration when it falls through zero."""
-    vars(event).update(terminal=True, direction=-1)
-    return event
-
-
 class _Flow:
     """Smith's model in ln(x/stock) and ln(E/effort), which are free of units and of bounds."""
 
@@ -275,8 +268,8 @@ class _Flow:
                 raise ConvergenceError(f"the simulation of entry and exit stalled at time {t:g}")
             return rates
 
-        if self.unbounded:  # stop when the stock's remaining time is negligible, or at the floor
-            stops += (_stop(lambda t, y: min(1 + 1e-9 * t * self.rates(y)[0], y[0] - self.lowest)),)
+        if self.unbounded:
+            stops += (stop_at(self._time_left, -1),)
         options = {"method": "LSODA", "rtol": 1e-10, "atol": tolerance, "max_step": self.max_step}
         path = solve_ivp(
             change, (0, until), [0, log_effort], dense_output=True, events=stops or None, **options
@@ -284,6 +277,10 @@ class _Flow:
         if not path.success:
             raise ConvergenceError(f"the simulation of entry and exit failed: {path.message}")
         return path
+
+    def _time_left(self, t: float, y: Array) -> float:
+        """Fall through zero when the stock's remaining time is negligible, or at the floor."""
+        return float(min(1 + 1e-9 * t * self.rates(y)[0], y[0] - self.lowest))
 
     def extinction_time(self, path: Any) -> float | None:
         """Return when a path that stopped near zero gets there, from the power of its decline."""

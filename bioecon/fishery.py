@@ -11,11 +11,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _simulate, _steady, _targets
-from ._base import Values, grid_size, non_negative, non_negative_array, positive, store, unwrap
+from ._base import (
+    Values,
+    economics,
+    non_negative,
+    non_negative_array,
+    one_of,
+    store,
+    time_grid,
+    unwrap,
+)
 from ._roots import stock_grid
 from ._simulate import Trajectory
 from ._steady import SteadyState
-from .catch import CatchFunction
+from .catch import CatchFunction, _linear
 from .growth import GrowthLaw
 
 __all__ = ["Fishery"]
@@ -149,11 +158,8 @@ class Fishery:
         """
         discount_rate = non_negative("discount_rate", discount_rate)
         price, cost = self._economics()
-        if discount_rate and not self.catch.linear_in_effort:
-            raise ValueError(
-                f"with a positive discount_rate the golden rule needs a catch that is linear in "
-                f"effort, and {type(self.catch).__name__} is not"
-            )
+        if discount_rate:
+            _linear(self.catch, "with a positive discount_rate, the golden rule")
         if price and not cost and not discount_rate:
             return self.msy()
         stock = _targets.optimal_stock(self.growth, self.catch, price, cost, discount_rate)
@@ -196,7 +202,7 @@ class Fishery:
         """
         name, rule = _one_control(effort, quota)
         start = non_negative("stock", stock)
-        times = np.linspace(0, positive("duration", duration), grid_size("points", points))
+        times = time_grid(duration, points)
         level = _checked_rule(name, rule)
 
         def take(t: float, x: Values) -> Values:
@@ -216,12 +222,7 @@ class Fishery:
         return Trajectory(times, x, efforts, harvest, self._rent(harvest, efforts), end)
 
     def _economics(self) -> tuple[float, float]:
-        if self.price is None or self.cost is None:
-            missing = " and ".join(n for n in ("price", "cost") if getattr(self, n) is None)
-            raise ValueError(
-                f"this needs the fishery's {missing}: Fishery(growth, catch, price=…, cost=…)"
-            )
-        return self.price, self.cost
+        return economics(self.price, self.cost, "Fishery(growth, catch, price=…, cost=…)")
 
     def _rent(self, harvest: Values, effort: Values) -> Values:
         if self.price is None or self.cost is None:
@@ -256,11 +257,7 @@ def _check_fishery(fishery: object) -> None:
 
 
 def _one_control(effort: _Rule | None, quota: _Rule | None) -> tuple[str, _Rule]:
-    if quota is None and effort is not None:
-        return "effort", effort
-    if effort is None and quota is not None:
-        return "quota", quota
-    raise ValueError("give either effort or quota, and not both (effort=0 is no fishing)")
+    return one_of("effort=0 is no fishing", effort=effort, quota=quota)
 
 
 def _checked_rule(name: str, rule: _Rule) -> Callable[[float, Values], float]:

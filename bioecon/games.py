@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import solve_banded
 
+from ._approach import split_times, start_times
 from ._arcs import Owner
 from ._base import (
     Array,
@@ -20,6 +21,7 @@ from ._base import (
     grid_size,
     non_negative,
     positive,
+    time_grid,
 )
 from ._games_nash import Contest
 from ._games_race import Game, with_ties
@@ -251,14 +253,9 @@ def _outcome(
 ) -> tuple[Outcome, Array]:
     """Return the outcome, and the efforts in the long run."""
     legs = game.legs(stock, thresholds)
-    starts = np.cumsum([0.0, *(leg.arcs[0].length for leg in legs[:-1])])
+    starts = start_times([leg.arcs[0].length for leg in legs])
     end = 3 * starts[-1] or 3 / game.rates.min() if duration is None else duration
-    grid = np.linspace(0, positive("duration", end), grid_size("points", points))
-    times = [
-        np.concatenate([[start], grid[(start < grid) & (grid < stop)], [min(stop, end)]])
-        for start, stop in zip(starts, [*starts[1:], end], strict=True)
-        if start < end
-    ]
+    times = split_times(time_grid(end, points), starts)
     shown = list(zip(legs, times, strict=False))
     x = np.concatenate([leg.arcs[0].stock(time - time[0]) for leg, time in shown])
     efforts = np.hstack([np.outer(leg.efforts, np.ones_like(time)) for leg, time in shown])

@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import odeint
 
+from ._approach import split_times
 from ._base import (
     Array,
     ConvergenceError,
@@ -190,8 +191,8 @@ def optimal_plan(
     course = solver.best(stock, fleet)
     phases = _phases(course.stages)
     times = np.linspace(0, duration or phases[-1].start + 1 / solver.discount_rate, points)
-    paths = [_path(solver, phase, times) for phase in phases if phase.start < times[-1]]
-    t, x, N, E = np.hstack(paths)
+    shown = zip(phases, split_times(times, [phase.start for phase in phases]), strict=False)
+    t, x, N, E = np.hstack([_path(solver, *pair) for pair in shown])
     h = E * solver.per_vessel(x)
     gone = None if stock or fishery.growth(0) else 0.0
     value, purchase = float(course.value), phases[0].purchase
@@ -217,10 +218,8 @@ def _phases(stages: tuple[Stage, ...]) -> tuple[Phase, ...]:
     return tuple(phases)
 
 
-def _path(solver: Solver, phase: Phase, times: Array) -> Array:
-    """Return rows of time, stock, fleet and effort, for the part of a phase within ``times``."""
-    end = min(phase.end, times[-1])
-    t = np.r_[phase.start, times[(times > phase.start) & (times < end)], end]
+def _path(solver: Solver, phase: Phase, t: Array) -> Array:
+    """Return rows of time, stock, fleet and effort, at times within a phase."""
     wear = 0.0 if phase.kind == "steady" or math.isinf(phase.fleet) else solver.depreciation
     N = phase.fleet * np.exp(-wear * (t - phase.start))
     if phase.kind in ("hold", "steady"):
@@ -239,7 +238,7 @@ def _path(solver: Solver, phase: Phase, times: Array) -> Array:
         t - phase.start,
         rtol=1e-9,
         atol=1e-12 * (min(phase.stock, solver.floor) or solver.floor),
-        tcrit=[end - phase.start],
+        tcrit=[t[-1] - phase.start],
         mxstep=20_000,
         full_output=True,
     )

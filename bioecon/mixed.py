@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _mixed_path, _mixed_steady
-from ._base import Array, grid_size, non_negative, non_negative_array, positive, store
+from ._base import Array, non_negative, non_negative_array, positive, store, time_grid
 from ._mixed_results import MixedPath, MixedState, OptimalMixedPath, StationaryState
 from ._mixed_steady import Species
-from .catch import CatchFunction
+from .catch import CatchFunction, _linear
 from .fishery import Fishery, _checked_rule
 from .growth import GrowthLaw
 
@@ -48,8 +48,7 @@ class MixedFishery:
         store(self, price=tuple(non_negative("price", price) for price in self.price))
         store(self, cost=positive("cost", self.cost))
         for alone in self._alone:
-            if not alone.catch.linear_in_effort:
-                raise ValueError(f"each catch must be linear in effort, and {alone.catch} is not")
+            _linear(alone.catch, "each species of a mixed fishery")
 
     def steady_state(self, *, effort: float) -> MixedState:
         """Return the state to which a constant effort brings the unfished stocks.
@@ -221,7 +220,7 @@ class MixedFishery:
     def _start(self, stock: ArrayLike, duration: float, points: int) -> tuple[Array, Array]:
         if (start := non_negative_array("stock", stock)).shape != (len(self.growth),):
             raise ValueError(f"stock must have one entry for each species, not {stock!r}")
-        return start, np.linspace(0, positive("duration", duration), grid_size("points", points))
+        return start, time_grid(duration, points)
 
     def _harvest(self, stocks: ArrayLike, effort: ArrayLike) -> Array:
         """Return each species' catch. From an empty sea, that is no more than what grows."""

@@ -6,9 +6,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._base import Array, Result, Values, finite, non_negative, non_negative_array, positive, whole
+from ._base import (
+    Array,
+    Result,
+    Values,
+    finite,
+    fraction,
+    non_negative,
+    non_negative_array,
+    positive,
+    whole,
+)
 from ._roots import all_roots, signed_gap, stock_grid
-from ._targets import sustaining_effort
+from ._targets import never_pays, sustaining_effort
+from .catch import _linear
 from .fishery import Fishery, _check_fishery
 
 __all__ = [
@@ -161,7 +172,7 @@ def limited_entry(fishery: Fishery, *, licences: int, cost_slope: float = 0) -> 
     price, cost = fishery._economics()
     N, slope = float(whole("licences", licences)), non_negative("cost_slope", cost_slope)
     growth, catch = fishery.growth, fishery.catch
-    if price * catch._per_effort(np.float64(growth.capacity), np.float64(0)) <= cost * (1 + 1e-14):
+    if never_pays(growth, catch, price, cost):
         return Outcome(growth.capacity, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
     def effort(x: Values) -> Values:
@@ -274,8 +285,7 @@ def quota_market(
     parts = np.full(c.size, 1 / c.size) if shares is None else non_negative_array("shares", shares)
     if parts.shape != c.shape or not math.isclose(parts.sum(), 1):
         raise ValueError("shares must have one number for each of the costs, and add up to 1")
-    if (public := non_negative("auctioned", auctioned)) > 1:
-        raise ValueError(f"auctioned must be from 0 to 1, not {public:g}")
+    public = fraction("auctioned", auctioned)
     rate, extra = _uncrowded_rate(fishery, x), c - c.min()
     earns, E = price * rate, H / rate
     # The common marginal cost, above the cheapest firm's: try the k cheapest firms, for each k.
@@ -308,12 +318,7 @@ def _growth(fishery: Fishery, x: float) -> float:
 
 def _uncrowded_rate(fishery: Fishery, x: float) -> float:
     """Return the catch per unit of effort, where it does not depend on the effort."""
-    if not fishery.catch.linear_in_effort:
-        raise ValueError(
-            f"these quota models need a catch that is linear in effort: with "
-            f"{type(fishery.catch).__name__}, vessels also crowd each other"
-        )
-    return float(fishery.catch(x, 1))
+    return float(_linear(fishery.catch, "a model of quotas, in which vessels do not crowd,")(x, 1))
 
 
 def _taxable_rate(fishery: Fishery, stock: float) -> float:
