@@ -10,22 +10,20 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import solve_banded
 
 from ._approach import split_times, start_times
 from ._arcs import Owner
 from ._base import (
     Array,
-    ConvergenceError,
     Result,
-    grid_size,
     non_negative,
     positive,
     time_grid,
 )
 from ._games_nash import Contest
 from ._games_race import Game, with_ties
-from .fishery import Fishery, _check_fishery
+from ._games_reply import BestReply, best_reply
+from .fishery import Fishery
 
 __all__ = ["BestReply", "Equilibrium", "Outcome", "best_reply", "nash", "play"]
 
@@ -79,23 +77,6 @@ class Equilibrium(Result):
     present_values: Array | None
     #: The way to the long run; ``None`` without ``max_efforts``.
     path: Outcome | None = field(repr=False)
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class BestReply(Result):
-    """A player's best feedback rule, on a grid of stocks.
-
-    >>> alone = best_reply(fishery, rival_harvest=lambda x: 0 * x, discount_rate=0.1, max_effort=75)
-    >>> print(alone.stock[-1], alone.effort[-1], alone.value[-1].round())
-    100.0 75.0 1236.0
-    """
-
-    #: Even stocks from zero to the capacity.
-    stock: Array
-    #: The best effort at each. Where several are equally good, it is one of them.
-    effort: Array
-    #: The greatest present value from each.
-    value: Array
 
 
 @np.errstate(all="ignore")
@@ -176,54 +157,6 @@ def play(
     game = _game(fisheries, discount_rates, max_efforts)
     levels = _each("thresholds", thresholds, len(game.players), _threshold)
     return _outcome(game, with_ties(levels), non_negative("stock", stock), duration, points)[0]
-
-
-@np.errstate(all="ignore")
-def best_reply(
-    fishery: Fishery,
-    *,
-    rival_harvest: Callable[[float], float],
-    discount_rate: float,
-    max_effort: float,
-    points: int = 2001,
-) -> BestReply:
-    r"""Return the best feedback rule against rivals who together take ``rival_harvest(stock)``.
-
-    It solves :math:`\delta V = \max_E \{\pi + V'\dot x\}` by dynamic programming on ``points``
-    stocks, and assumes nothing about the shape of the rule. The slope :math:`V'` is taken towards
-    the next stock in the direction of travel, so the error is proportional to the grid's spacing.
-
-    >>> reply = best_reply(
-    ...     fishery, rival_harvest=lambda x: 0.75 * x * (x > 30), discount_rate=0.1, max_effort=75
-    ... )
-    >>> print(reply.stock[reply.effort > 0][0].round(1))
-    30.0
-    """
-    _check_fishery(fishery)
-    if not callable(rival_harvest):
-        raise ValueError(f"rival_harvest must be a function of the stock, not {rival_harvest!r}")
-    owner = Owner(fishery, positive("discount_rate", discount_rate))
-    x = np.linspace(0, fishery.growth.capacity, grid_size("points", points))
-    taken = [non_negative("rival_harvest", rival_harvest(stock)) for stock in x.tolist()]
-    left = fishery.growth._rate(x) - taken
-    left[0] = max(left[0], 0)
-    # The maximand is linear in the effort on either side of the one that holds the stock still.
-    full = np.full_like(x, positive("max_effort", max_effort))
-    hold = np.minimum(fishery.catch._effort(x, np.maximum(left, 0)), full)
-    efforts = np.array([0 * x, hold, np.where(x > 0, full, hold)])
-    harvests = fishery.catch._harvest(x, efforts)
-    rents, speeds = fishery._rent(harvests, efforts), (left - harvests) / x[1]
-    up, down = np.maximum(speeds, 0) * (x < x[-1]), np.maximum(-speeds, 0) * (x > 0)
-    value = np.zeros_like(x)
-    for _ in range(len(x) + 100):  # improve the rule, value it, and repeat
-        rise = np.diff(value, prepend=value[0], append=value[-1])
-        best = np.argmax(rents + up * rise[1:] - down * rise[:-1], axis=0), np.arange(len(x))
-        leaving = owner.discount_rate + up[best] + down[best]
-        bands = [-np.roll(up[best], 1), leaving, -np.roll(down[best], -1)]
-        old, value = value, solve_banded((1, 1), bands, rents[best])
-        if abs(value - old).max() <= 1e-10 * abs(value).max():
-            return BestReply(x, efforts[best], value)
-    raise ConvergenceError("the best reply did not settle; try fewer points")
 
 
 def _game(fisheries: Sequence[Fishery], discount_rates: ArrayLike, max_efforts: ArrayLike) -> Game:

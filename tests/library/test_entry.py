@@ -236,6 +236,6 @@ def test_refusals_give_their_reasons():
 def test_a_path_that_cannot_be_followed_raises(monkeypatch):
     with pytest.raises(be.ConvergenceError, match="too small"):
         run(replace(HALIBUT, growth=be.Gompertz(0.01, 80.5)), effort=1e6, exit_speed=0)
-    monkeypatch.setattr(be.entry, "_MAX_EVALUATIONS", 10)
+    monkeypatch.setattr("bioecon._entry_flow._MAX_EVALUATIONS", 10)
     with pytest.raises(be.ConvergenceError, match="stalled"):
         run()

@@ -1,0 +1,91 @@
+"""Integrate Smith's model. Callers turn numpy's warnings off."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+from ._base import Array, ConvergenceError
+from ._simulate import stop_at
+from .fishery import Fishery
+
+_MAX_EVALUATIONS = 100_000
+
+
+class Flow:
+    """Smith's model in ln(x/stock) and ln(E/effort), which are free of units and of bounds."""
+
+    def __init__(
+        self, fishery: Fishery, entry: float, leave: float, stock: float, effort: float
+    ) -> None:
+        self.growth, self.catch, self.speeds = fishery.growth, fishery.catch, (entry, leave)
+        self.price, self.cost = fishery._economics()
+        self.origin = np.log([stock, effort])
+        self.turnover = fishery.catch(stock, effort) / stock
+        # Below the floor, rates per tonne keep their last values, unless they have no limit.
+        self.floor = np.float64(max(self.growth._resolution * self.growth.capacity, 1e-280))
+        self.lowest = min(math.log(self.floor) - self.origin[0], 0)
+        low, high = (np.array(self._per_tonne(k * self.floor, effort)) for k in (1, 2))
+        self.unbounded = bool((abs(low) > (1 + 1e-6) * abs(high)).any())
+        # A tiny stock or fleet has a straight logarithm, along which the solver would stride past
+        # its return. So no step may multiply either by much more than exp(10).
+        takings = self.price * self.catch._per_effort(self.growth.capacity, np.float64(0))
+        regrowth = 0.0 if self.unbounded else abs(low[0])
+        self.max_step = 10 / max(entry * takings, leave * self.cost, regrowth, 1e-300)
+
+    def levels(self, logs: Array) -> Array:
+        return np.exp(logs.T + self.origin).T
+
+    def _per_tonne(self, x: float, E: float) -> tuple[float, float]:
+        return self.growth._rate(x) / x, self.catch._harvest(x, E) / x
+
+    def rates(self, y: Array) -> tuple[float, float]:
+        x, E = np.exp(np.minimum(y + self.origin, 300))
+        gain, loss = self._per_tonne(max(x, self.floor / 4), E)
+        profit = self.price * self.catch._per_effort(x, E) - self.cost
+        return gain - loss, self.speeds[int(profit < 0)] * profit
+
+    def follow(self, log_effort: float, until: float, tolerance: float, *stops: Any) -> Any:
+        """Integrate from the origin's stock until a time, a stop, or the end of the stock."""
+        budget = iter(range(_MAX_EVALUATIONS))
+
+        def change(t: float, y: Array) -> tuple[float, float]:
+            if next(budget, None) is None or math.isnan(sum(rates := self.rates(y))):
+                raise ConvergenceError(f"the simulation of entry and exit stalled at time {t:g}")
+            return rates
+
+        if self.unbounded:
+            stops += (stop_at(self._time_left, -1),)
+        options = {"method": "LSODA", "rtol": 1e-10, "atol": tolerance, "max_step": self.max_step}
+        path = solve_ivp(
+            change, (0, until), [0, log_effort], dense_output=True, events=stops or None, **options
+        )
+        if not path.success:
+            raise ConvergenceError(f"the simulation of entry and exit failed: {path.message}")
+        return path
+
+    def _time_left(self, t: float, y: Array) -> float:
+        """Fall through zero when the stock's remaining time is negligible, or at the floor."""
+        return float(min(1 + 1e-9 * t * self.rates(y)[0], y[0] - self.lowest))
+
+    def extinction_time(self, path: Any) -> float | None:
+        """Return when a path that stopped near zero gets there, from the power of its decline."""
+        if path.status == 0:
+            return None
+        t, y = path.t[-1], path.y[:, -1]
+        rate = self.rates(y)[0]
+        if not (shortfall := np.log2(rate / self.rates(y + (math.log(2), 0))[0])) > 1e-6:
+            raise ConvergenceError(f"at time {t:g} the stock is too small to follow, but not gone")
+        return float(t - 1 / (rate * shortfall))
+
+
+def equilibrium(fishery: Fishery) -> tuple[float, float]:
+    """Return the stock and effort of a bionomic equilibrium that has a working fleet."""
+    state, (price, cost) = fishery.open_access(), fishery._economics()
+    if not (state.effort and math.isclose(price * state.harvest, cost * state.effort)):
+        raise ValueError(
+            f"this fishery has no bionomic equilibrium with a working fleet: open access ends "
+            f"with a stock of {state.stock:g} and no vessels"
+        )
+    return state.stock, state.effort
