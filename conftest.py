@@ -3,6 +3,7 @@
 import pytest
 
 import bioecon as be
+from bioecon.explore import Panel, explore
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -11,3 +12,8 @@ def _example_fishery(doctest_namespace: dict[str, object]) -> None:
     doctest_namespace.update(be=be, fishery=be.Fishery(law, catch, price=10, cost=1.5))
     laws = law, be.Logistic(1, 100)
     doctest_namespace["pair"] = be.mixed.MixedFishery(laws, [catch] * 2, price=(10, 5), cost=1.5)
+    doctest_namespace.update(explore=explore, panel=Panel("Stock", (0, 100), "Growth", (0, 30)))
+    catches = [5, 10, 15, 20, 20, 20, 15, 5, 5, 5, 5, 5]
+    cpue = [10.2, 9.3, 8.9, 7.6, 6.7, 5.6, 5.0, 4.6, 5.4, 6.1, 7.0, 7.3]
+    series = be.Series(range(2001, 2013), catches, {"cpue": cpue})
+    doctest_namespace["fit"] = be.fit_production(series)

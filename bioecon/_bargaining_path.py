@@ -1,12 +1,12 @@
-"""The path that maximises ∫ ψ(t) rent dt, where ψ is the sum or the greater of two exponentials.
+"""The path that maximises ∫ ρ(t) rent dt, where ρ is the sum or the greater of two exponentials.
 
-The discount rate -ψ'/ψ never rises. So the path is a run-down at full effort, which may be empty,
+The discount rate -ρ'/ρ never rises. So the path is a run-down at full effort, which may be empty,
 and then a climb on which the stock never falls.
 
 On a climb, let S(x) be the time that the unfished stock takes to reach x, and let the delay v be
 the time that fishing has cost so far. Then t = v + S(x) and rent dt = R(x) dv, so each delay has
-its own best stock: the one that maximises ψ(v + S(x)) R(x). That stock rises with v, for any growth
-law, because ln ψ is convex. Where it jumps, the fishery is closed.
+its own best stock: the one that maximises ρ(v + S(x)) R(x). That stock rises with v, for any growth
+law, because ln ρ is convex. Where it jumps, the fishery is closed.
 
 Callers turn numpy's warnings off.
 """
@@ -53,12 +53,12 @@ class Terms:
 
     @property
     def logs(self) -> Array:
-        """The logarithms of the two parts of ψ at time 0."""
+        """The logarithms of the two parts of ρ at time 0."""
         logs: Array = np.log(self.weights * self.shares)
         return logs
 
     def overtakes(self, log_odds: Values = 0.0) -> Values:
-        """Return when the patient part of ψ passes the other part multiplied by some odds."""
+        """Return when the patient part of ρ passes the other part multiplied by some odds."""
         lead = self.logs[1] - self.logs[0] + log_odds
         return np.where(lead > 0, lead / (self.rates[1] - self.rates[0]), 0.0)
 
@@ -69,12 +69,12 @@ class Terms:
         return [(float(self.overtakes()), math.inf), (0.0, float(self.overtakes()))]
 
     def log_discount(self, t: Values) -> Values:
-        """Return ln ψ."""
+        """Return ln ρ."""
         join = np.maximum if self.share is None else np.logaddexp
         return join(*(log - rate * t for log, rate in zip(self.logs, self.rates, strict=True)))
 
     def rate(self, t: float) -> float:
-        """Return the discount rate -ψ'/ψ."""
+        """Return the discount rate -ρ'/ρ."""
         patient, impatient = self.logs - self.rates * t
         pull = float(patient < impatient) if self.share is None else expit(impatient - patient)
         return float(self.rates[0] + pull * (self.rates[1] - self.rates[0]))
@@ -165,7 +165,7 @@ class Commons:
         return x[::2], time, np.log(np.maximum(self.owner.margin(x) * rate, 0)[::2])
 
     def _gain_from_waiting(self, terms: Terms, t: float, stock: float) -> float:
-        """Return a number that is positive if a closure of some length would raise ψR."""
+        """Return a number that is positive if a closure of some length would raise ρR."""
         if not self.owner.fishery.growth._rate(np.float64(stock)) > 0:
             return -1.0
         x, time, log_rent = self._ladder(stock)

@@ -71,7 +71,8 @@ class Leslie:
     ) -> Array:
         r"""Return the numbers in each class, with a row for each year from 0 to ``years``.
 
-        With ``recruitment`` the model is nonlinear: the first class is :math:`R(\sum f_j x_j)`.
+        With ``recruitment`` the model is nonlinear: the first class is
+        :math:`\Gamma(\sum f_j x_j)`.
 
         >>> Leslie([1, 4], [0.5, 0]).project([8, 0], years=2).tolist()
         [[8.0, 0.0], [8.0, 4.0], [24.0, 4.0]]

@@ -29,7 +29,7 @@ class Solution(NamedTuple):
     y: Array
     value: Array
     slope: Array
-    #: n - V', which is positive where more fishing would pay.
+    #: Π - V', which is positive where more fishing would pay.
     gain: Array
 
     def curve(self) -> CubicHermiteSpline:
@@ -38,7 +38,7 @@ class Solution(NamedTuple):
 
 @dataclass(frozen=True)
 class Model:
-    """The stock follows dy = (g - drag - F) dt + σ dB and earns nF, for F from least to most."""
+    """The stock follows dy = (g - drag - F) dt + σ dB and earns ΠF, for F from least to most."""
 
     growth: GrowthLaw
     cost: float  # the unit cost at the capacity, as a share of the price
@@ -65,18 +65,18 @@ class Model:
         return np.clip(g, -1e12 * self.rate, 1e12 * self.rate) - self.drag
 
     def earnings(self, y: Values, taken: Values = 0.0) -> Values:
-        """Return n, the rent per unit of mortality, averaged from y down to y - taken."""
+        """Return Π, the rent per unit of mortality, averaged from y down to y - taken."""
         power = 1 - self.exponent
         costs = self.cost * np.exp(power * y) * exprel(-power * taken) if self.cost else 0.0
         return np.exp(y) * exprel(-taken) - costs
 
     def evaluate(self, threshold: float, cells: int) -> Solution:
-        """Solve δV = nF + (g - F)V' + σ²V''/2 for the policy with this threshold.
+        """Solve δV = ΠF + (g - F)V' + σ²V''/2 for the policy with this threshold.
 
         V is the integral of V' by the trapezium rule. The equation is averaged over each cell with
         weights that lean upwind as the drift outweighs the noise, which is stable and of second
-        order for every σ. We measure δV from ng at the threshold, and V' from n (or, below the
-        threshold, from n there). That spares us cancellation when σ is tiny or F is huge.
+        order for every σ. We measure δV from Πg at the threshold, and V' from Π (or, below the
+        threshold, from Π there). That spares us cancellation when σ is tiny or F is huge.
         """
         # The grid is finest at the threshold. Its margins widen with ``cells``, and are dropped.
         t = np.linspace(0, 1, cells + 1)
@@ -105,7 +105,7 @@ class Model:
         rise = self.rate * h / 2 * np.array([h**0, h**0, base[:-1] + base[1:]])
         start, end = level - ahead * rise, level + back * rise
 
-        # Each cell must start where the last one ended. At the edges, V' is 0 and n.
+        # Each cell must start where the last one ended. At the edges, V' is 0 and Π.
         rows = end[0, :-1], end[1, :-1] - start[0, 1:], -start[1, 1:], start[2, 1:] - end[2, :-1]
         s = _tridiagonal(rows, first=float(-base[0]))
         if not np.isfinite(s).all():

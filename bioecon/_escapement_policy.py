@@ -76,14 +76,14 @@ def optimal_policy(
 ) -> Policy:
     r"""Return the policy with the greatest expected present value, by dynamic programming.
 
-    It solves :math:`V(x) = \max_{e \le x} \{z(x) - z(e) + \rho\,\mathbb{E}\,V(\omega F(e))\}` on a
-    grid of ``points`` stocks, from a millionth of the capacity to four times it (or four times the
-    break-even stock). The expectation uses 25 shocks, within 4.5 standard deviations.
+    It solves :math:`V(x) = \max_{e \le x} \{z(x) - z(e) + \rho\,\mathbb{E}\,V(\zeta\Gamma(e))\}` on
+    a grid of ``points`` stocks, from a millionth of the capacity to four times it (or four times
+    the break-even stock). The expectation uses 25 shocks, within 4.5 standard deviations.
 
-    ``recruitment`` is `~bioecon.Ricker` or any function :math:`F` of the escapement; a negative
-    value counts as zero. The policy may have any shape. There is a warning if it is not a constant
-    escapement, as can happen with depensation; if the answer touches an end of the grid; or if the
-    solver has not converged.
+    ``recruitment`` is `~bioecon.Ricker` or any function :math:`\Gamma` of the escapement; a
+    negative value counts as zero. The policy may have any shape. There is a warning if it is not a
+    constant escapement, as can happen with depensation; if the answer touches an end of the grid;
+    or if the solver has not converged.
 
     >>> best = be.escapement.optimal_policy(
     ...     be.Ricker(a=0.8, K=100), sigma=0.2, interest_rate=0.05, break_even_stock=15

@@ -1,8 +1,8 @@
 """Solve Bellman's equation on a grid, in time and memory proportional to its size.
 
-The unknown is M = V - z, the value less the liquidation value. It satisfies
+The unknown is Qmax = V - z, the value less the liquidation value. It satisfies
 
-    M(x) = max over e <= x of Q(e),    Q(e) = W(e) + rho E M(next stock),
+    Qmax(x) = max over e <= x of Q(e),    Q(e) = W(e) + rho E Qmax(next stock),
 
 where W(e) = rho E z(next stock) - z(e). Since Q does not involve x, one running maximum compares
 every escapement at every stock, and nothing is assumed about the shape of the policy.
@@ -36,8 +36,8 @@ class Grid(NamedTuple):
 def discretise(model: Model, points: int) -> Grid:
     """Return the model on a grid that is finest near half the capacity.
 
-    M is interpolated in the log of the stock. Fish beyond the top of the grid are sold at once,
-    which leaves M as it is there, and a stock below the bottom is raised to it.
+    Qmax is interpolated in the log of the stock. Fish beyond the top of the grid are sold at once,
+    which leaves Qmax as it is there, and a stock below the bottom is raised to it.
     """
     middle, rho = model.capacity / 2, 1 / (1 + model.interest_rate)
     ends = 1e-6 * model.capacity, 4 * max(model.capacity, model.break_even_stock)
@@ -72,9 +72,9 @@ def best_choices(worth: Array) -> Indices:
 def solve(model: Model, grid: Grid) -> tuple[Array, float, float, bool]:
     """Return Q less a constant, that constant, a bound on its error, and whether it converged.
 
-    A sweep that changes M by between a and b shows that the answer exceeds the new M by between
-    a/i and b/i. So we need only wait until the change is level, which takes about as long as the
-    stock takes to forget its start, however small i is. If it never forgets, as when it can
+    A sweep that changes Qmax by between a and b shows that the answer exceeds the new Qmax by
+    between a/i and b/i. So we need only wait until the change is level, which takes about as long
+    as the stock takes to forget its start, however small i is. If it never forgets, as when it can
     collapse, a step of policy iteration between the rounds of sweeps removes the slow part.
     """
     surplus, i = np.zeros_like(grid.stock), model.interest_rate
@@ -94,7 +94,7 @@ def solve(model: Model, grid: Grid) -> tuple[Array, float, float, bool]:
 
 
 def _policy_step(grid: Grid, surplus: Array) -> Array:
-    """Return the change, up to a constant, that makes M the value of its own best policy."""
+    """Return the change, up to a constant, that makes Qmax the value of its own best policy."""
     worth = grid.net_rent + grid.moves @ surplus
     choice = best_choices(worth)
     change = worth[choice] - surplus

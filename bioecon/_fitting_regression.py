@@ -44,10 +44,10 @@ def fit_equilibrium(series: Series, *, index: str | None = None) -> EquilibriumF
 
 
 def fit_ricker(spawners: ArrayLike, recruits: ArrayLike) -> Ricker:
-    r"""Fit Ricker's curve by least squares on :math:`\ln(F/e) = a - (a/K)\,e`.
+    r"""Fit Ricker's curve by least squares on :math:`\ln(\Gamma/e) = a - (a/K)\,e`.
 
-    Pair each escapement :math:`e` with the recruits :math:`F` that it produced, in the same units.
-    With normal errors in the logarithm, the curve gives the median recruits, not the mean.
+    Pair each escapement :math:`e` with the recruits :math:`\Gamma` that it produced, in the same
+    units. With normal errors in the logarithm, the curve gives the median recruits, not the mean.
 
     >>> spawners = np.array([20, 60, 150])
     >>> curve = be.fit_ricker(spawners, be.Ricker(a=1.5, K=100)(spawners))

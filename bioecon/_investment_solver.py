@@ -30,7 +30,7 @@ class Course(NamedTuple):
     value: float
     #: p − C(x) − μ: what landing a tonne earns, beyond its worth in the sea.
     margin: float
-    #: λ − P: what a vessel is worth, beyond its price.
+    #: μ_N − P: what a vessel is worth, beyond its price.
     premium: float
     stages: tuple[Stage, ...]
 

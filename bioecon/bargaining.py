@@ -77,9 +77,9 @@ def agreement(
     :math:`\beta` is ``weight``. If country 1 has the fixed ``share`` :math:`\alpha` of the effort,
     the rent is discounted by
 
-    .. math:: \psi(t) = \alpha\beta e^{-\delta_1 t} + (1 - \alpha)(1 - \beta) e^{-\delta_2 t},
+    .. math:: \rho(t) = \alpha\beta e^{-\delta_1 t} + (1 - \alpha)(1 - \beta) e^{-\delta_2 t},
 
-    and the stock follows the golden rule for the rate :math:`-\dot\psi/\psi`, apart from closed
+    and the stock follows the golden rule for the rate :math:`-\dot\rho/\rho`, apart from closed
     seasons where that target outruns it. Without a ``share``, the less patient country takes
     everything until a switch time, and the other takes everything afterwards. A country whose share
     is zero has no say, whatever its weight. Where several stocks compete, or extinction may pay,

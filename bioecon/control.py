@@ -101,9 +101,9 @@ def optimal_path(
 ) -> OptimalPath:
     r"""Return the effort that maximises the present value of the rent, starting from ``stock``.
 
-    .. math:: \max_{0 \le E(t) \le E_\text{max}} \int_0^T e^{-\delta t} (ph - cE)\,dt
+    .. math:: \max_{0 \le E(t) \le E_\text{max}} \int_0^{t_f} e^{-\delta t} (ph - cE)\,dt
 
-    :math:`T` is ``season``, or infinite without one. The usual answer is the most rapid approach
+    :math:`t_f` is ``season``, or infinite without one. The usual answer is the most rapid approach
     to the golden-rule stock, and a run-down at full effort before a season ends. Where there are
     several golden-rule stocks, or extinction may pay, the choice is made by present value. If
     ``max_effort`` cannot hold the golden-rule stock, fishing starts early and never lets up.

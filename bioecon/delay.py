@@ -1,12 +1,12 @@
 r"""Stocks that breed once a year, and whose young take years to join the adults.
 
 From the stock :math:`x_t` we take the catch :math:`h_t` and leave the escapement
-:math:`e_t = x_t - h_t`. A share :math:`s` of it survives the year, and its recruits :math:`F(e_t)`
-arrive :math:`n` years after the survivors:
+:math:`e_t = x_t - h_t`. A share :math:`s` of it survives the year, and its recruits
+:math:`\Gamma(e_t)` arrive :math:`n` years after the survivors:
 
-.. math:: x_{t+1} = s e_t + F(e_{t-n}).
+.. math:: x_{t+1} = s e_t + \Gamma(e_{t-n}).
 
-With :math:`s = n = 0` this is the spawner–recruit model :math:`x_{t+1} = F(e_t)`.
+With :math:`s = n = 0` this is the spawner–recruit model :math:`x_{t+1} = \Gamma(e_t)`.
 """
 
 import math
@@ -75,13 +75,13 @@ class DelayModel:
 
     @cached_property
     def unfished_stock(self) -> float:
-        """The largest stock with :math:`F(x) = (1 - s)x`; 0 if no stock can replace itself."""
+        r"""The largest stock with :math:`\Gamma(x) = (1 - s)x`; 0 if none can replace itself."""
         if isinstance(curve := self.recruitment, Ricker):
             return curve.K * (1 - math.log1p(-self.survival) / curve.a)
         return self._resting_stock(below=curve.capacity)
 
     def sustainable_yield(self, escapement: ArrayLike) -> Values:
-        """Return the steady catch :math:`F(e) - (1 - s)e`, negative where the stock must shrink.
+        r"""Return the steady catch :math:`\Gamma(e) - (1 - s)e`, negative if the stock must fall.
 
         >>> DelayModel(be.Logistic(0.5, 100), survival=0.75, delay=2).sustainable_yield(25)
         3.125
@@ -92,7 +92,9 @@ class DelayModel:
     def characteristic_roots(
         self, escapement: float | None = None, *, harvest_slope: float = 0
     ) -> NDArray[np.complex128]:
-        r"""Return the roots of :math:`\lambda^{n+1} = (1 - h')(s\lambda^n + F'(e))`, largest first.
+        r"""Return the roots of the characteristic equation, largest first.
+
+        .. math:: \lambda^{n+1} = (1 - h')(s\lambda^n + \Gamma'(e))
 
         A small disturbance of the steady state with this ``escapement`` (by default the unfished
         one) is a mixture of their powers. ``harvest_slope``, :math:`h'`, is the share of an extra
@@ -165,9 +167,9 @@ class DelayModel:
 
         The price is fixed and the unit cost is proportional to :math:`1/x`, so that it equals the
         price at ``break_even_stock``, :math:`x_\infty`. (For a constant unit cost, give 0.) With
-        :math:`x = se + F(e)`, an interior optimum solves
+        :math:`x = se + \Gamma(e)`, an interior optimum solves
 
-        .. math:: s + \frac{F'(e)}{(1 + i)^n} = (1 + i)\,\frac{1 - x_\infty/e}{1 - x_\infty/x}.
+        .. math:: s + \frac{\Gamma'(e)}{(1 + i)^n} = (1 + i)\,\frac{1 - x_\infty/e}{1 - x_\infty/x}.
 
         The answer is the `unfished_stock` if fishing does not pay, and 0 if the stock is best
         used up or cannot replace itself. Roots and corners are ranked by the present value of

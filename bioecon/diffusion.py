@@ -1,11 +1,11 @@
 r"""Harvesting a stock that is buffeted by noise: Ludwig's model, as Clark (1979) reports it.
 
-With :math:`Y = \ln x`, :math:`g = G(x)/x` and the fishing mortality :math:`F = h/x`,
+With :math:`X = \ln x`, :math:`g = G(x)/x` and the fishing mortality :math:`F = h/x`,
 
-.. math:: dY = (g - F)\,dt + \sigma\,dB,
+.. math:: dX = (g - F)\,dt + \sigma\,dB,
 
 where :math:`B` is Brownian motion. That is ``noise="log"``. With ``noise="stock"`` the model is
-:math:`dx = (G - h)\,dt + \sigma x\,dB`, in which :math:`Y` drifts more slowly by
+:math:`dx = (G - h)\,dt + \sigma x\,dB`, in which :math:`X` drifts more slowly by
 :math:`\sigma^2/2`.
 """
 
@@ -180,13 +180,13 @@ def optimal_policy(
 ) -> Policy:
     r"""Return the policy that maximises the expected present value of the rent.
 
-    It solves the Hamilton–Jacobi–Bellman equation, with primes for :math:`d/dY`,
+    It solves the Hamilton–Jacobi–Bellman equation, with primes for :math:`d/dX`,
 
-    .. math:: \delta V = \max_F \{nF + (g - F)V'\} + \tfrac12 \sigma^2 V'',
+    .. math:: \delta V = \max_F \{\Pi F + (g - F)V'\} + \tfrac12 \sigma^2 V'',
 
-    where :math:`n = x\,[p - C(x)]` and :math:`F` runs from ``min_mortality`` to ``max_mortality``.
-    For Schaefer's catch, :math:`F = qE`. The catch must be linear in effort. If the solution is
-    not a single threshold, as may happen under depensation, it is refused.
+    where :math:`\Pi = x\,[p - C(x)]` and :math:`F` runs from ``min_mortality`` to
+    ``max_mortality``. For Schaefer's catch, :math:`F = qE`. The catch must be linear in effort. If
+    the solution is not a single threshold, as may happen under depensation, it is refused.
 
     The solver chooses its own grid, and warns if the answer has not converged. A threshold below
     1e-9 of the capacity is reported as 0, with a warning.

@@ -144,9 +144,9 @@ class Fishery:
     def optimum(self, *, discount_rate: float) -> SteadyState:
         r"""Return the long-run steady state of a sole owner who maximises present value.
 
-        With the unit cost :math:`c(x) = cE/h`, an interior optimum obeys the golden rule
+        With the unit cost :math:`C(x) = cE/h`, an interior optimum obeys the golden rule
 
-        .. math:: G'(x) - \frac{c'(x) G(x)}{p - c(x)} = \delta.
+        .. math:: G'(x) - \frac{C'(x) G(x)}{p - C(x)} = \delta.
 
         Its roots are compared by present value with each other, with leaving the stock unfished
         and with fishing it out, for an owner who starts at the capacity with unlimited effort.

@@ -24,6 +24,8 @@ __all__ = ["EquilibriumFit", "ProductionFit", "fit_equilibrium", "fit_production
 class ProductionFit(Result):
     """The result of `~bioecon.fit_production`, in the units of the catch.
 
+    The examples below use this fit:
+
     >>> catch = [5, 10, 15, 20, 20, 20, 15, 5, 5, 5, 5, 5]
     >>> cpue = [10.2, 9.3, 8.9, 7.6, 6.7, 5.6, 5.0, 4.6, 5.4, 6.1, 7.0, 7.3]
     >>> fit = be.fit_production(be.Series(range(2001, 2013), catch, {"cpue": cpue}))
@@ -63,6 +65,9 @@ class ProductionFit(Result):
         negative log-likelihood can be kept within :math:`(n/2)\ln[1 + t^2/(n - k)]` of its least,
         for :math:`n` observations, :math:`k` parameters (q included) and Student's :math:`t`. At
         95% that tends to 1.92. An end is 0 or infinite if the data set no limit within the search.
+
+        >>> [round(end, 1) for end in fit.interval("msy")]
+        [12.0, 12.8]
         """
         model, measures = self._model, _measures(self._model)
         if name not in measures:
@@ -86,6 +91,9 @@ class ProductionFit(Result):
         Each keeps the catches, and multiplies the fitted index by errors that are drawn, with
         replacement, from its own residuals. Those are first widened by :math:`\sqrt{n/(n - k)}`,
         since fitting shrinks them. Each search starts from this fit, and records no ``doubts``.
+
+        >>> [round(imitation.msy) for imitation in fit.bootstrap(3)]
+        [12, 12, 12]
         """
         seed = whole("seed", seed, 0)
         model, point, rng = self._model, self._optima[0], np.random.default_rng(seed)
@@ -114,6 +122,9 @@ class ProductionFit(Result):
         the index is a catch per unit of effort. The fit moves in yearly steps and a ``Fishery``
         continuously. They share their steady states, and so the MSY, the greatest rent and open
         access. Their paths and stability differ, and more so the faster the stock grows.
+
+        >>> round(fit.fishery().msy().harvest, 1)
+        12.4
         """
         catch = ProportionalCatch(self.q[one_index(self._series, index)])
         return Fishery(self.growth, catch, price, cost)
@@ -147,10 +158,6 @@ def fit_production(
     >>> fit = be.fit_production(be.Series(range(2001, 2013), catch, {"cpue": cpue}))
     >>> print(f"r = {fit.growth.r:.2f}, K = {fit.growth.K:.0f}, MSY = {fit.msy:.1f}")
     r = 0.51, K = 98, MSY = 12.4
-    >>> [round(end, 1) for end in fit.interval("msy")]
-    [12.0, 12.8]
-    >>> len(fit.bootstrap(20)), round(fit.fishery().msy().harvest, 1)
-    (20, 12.4)
     """
     model = _likelihood(series, _shape(law, shape), estimate_initial_stock)
     if not (optima := model.best()):

@@ -105,7 +105,7 @@ class Policy(Result):
     _solver: Solver = field(repr=False)
 
     def target_fleet(self, stock: ArrayLike) -> Values:
-        r"""Return the buying curve, :math:`\lambda = P`: a smaller fleet is made up to it at once.
+        r"""Return the buying curve, :math:`\mu_N = P`: a smaller fleet is made up to it at once.
 
         It is 0 below :math:`x^*`, and rises from :math:`N^*` there.
 
@@ -136,7 +136,7 @@ def optimal_policy(
     r"""Return the target stocks and switching curves for a fleet that cannot be sold.
 
     The owner fishes where the stock's shadow price :math:`\mu` is below :math:`p - C(x)`, and
-    buys where a vessel's shadow price :math:`\lambda` would be above ``vessel_price``,
+    buys where a vessel's shadow price :math:`\mu_N` would be above ``vessel_price``,
     :math:`P`. The fishery's ``cost`` is the running cost alone, and ``depreciation`` is
     :math:`\gamma`.
 

@@ -33,7 +33,7 @@ def read_series(
     """Read one stock's catches and indices from a table with a row for each year.
 
     Columns are found by their usual names, in any case and with units. Without an index column the
-    index is catch per unit of effort, :math:`I_t = C_t/E_t`. Print the result to see which columns
+    index is catch per unit of effort, :math:`I_t = h_t/E_t`. Print the result to see which columns
     were used. A table that could mean two things is refused, and so is a file over 10 MB.
 
     Args:

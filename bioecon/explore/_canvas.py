@@ -20,7 +20,7 @@ class Canvas:
     ``color`` is ``"blue"``, ``"orange"``, ``"green"``, ``"purple"``, ``"grey"`` or ``"ink"`` (that
     of the text); each adapts to a dark page. ``style`` is ``"solid"``, ``"dashed"``, ``"dotted"``
     or ``"thin"``. A ``label`` finds a clear place beside its mark. Whatever lies outside the axes
-    is cut off, and NaN leaves a gap.
+    is cut off, and NaN leaves a gap. The examples below use this panel:
 
     >>> from bioecon.explore import Panel, explore
     >>> panel = Panel("Stock", (0, 100), "Growth", (0, 30))
@@ -48,7 +48,11 @@ class Canvas:
         style: str = "solid",
         at: float = 0.7,
     ) -> None:
-        """Draw a curve. Its label goes near the fraction ``at`` of its visible length."""
+        """Draw a curve. Its label goes near the fraction ``at`` of its visible length.
+
+        >>> explore(lambda c: c.line([0, 50, 100], [0, 12.5, 0], "growth"), panel, alt="A tent.")
+        <Explorer: A tent.>
+        """
         classes = f"be-line {_class('color', color, _COLORS)} {_class('style', style, _STYLES)}"
         box, points = self._layout, self._layout.pixels(x, y)
         clip = (box.left - 0.5, box.top - 0.5, box.right + 0.5, box.bottom + 0.5)
@@ -66,13 +70,21 @@ class Canvas:
     def vline(
         self, x: float, label: str = "", *, color: str = "grey", style: str = "dotted"
     ) -> None:
-        """Draw a vertical line across the panel."""
+        """Draw a vertical line across the panel.
+
+        >>> explore(lambda c: c.vline(50, "$K/2$"), panel, alt="A target.")
+        <Explorer: A target.>
+        """
         self.line(x, self._layout.panel.ylim, label, color=color, style=style, at=1)
 
     def hline(
         self, y: float, label: str = "", *, color: str = "grey", style: str = "dotted"
     ) -> None:
-        """Draw a horizontal line across the panel."""
+        """Draw a horizontal line across the panel.
+
+        >>> explore(lambda c: c.hline(12.5, "quota", style="dashed"), panel, alt="A quota.")
+        <Explorer: A quota.>
+        """
         self.line(self._layout.panel.xlim, y, label, color=color, style=style, at=1)
 
     def point(
@@ -84,7 +96,11 @@ class Canvas:
         color: str = "ink",
         filled: bool = True,
     ) -> None:
-        """Mark a point, or several. In this book a hollow point is an unstable steady state."""
+        """Mark a point, or several. In this book a hollow point is an unstable steady state.
+
+        >>> explore(lambda c: c.point(20, 8, "unstable", filled=False), panel, alt="A point.")
+        <Explorer: A point.>
+        """
         classes = f"be-point {_class('color', color, _COLORS)}{'' if filled else ' be-hollow'}"
         points = self._layout.inside(self._layout.pixels(x, y))
         if len(points):
@@ -104,7 +120,11 @@ class Canvas:
         *,
         color: str = "green",
     ) -> None:
-        """Shade the region between the curves ``low`` and ``high``."""
+        """Shade the region between the curves ``low`` and ``high``.
+
+        >>> explore(lambda c: c.area([0, 100], 0, [0, 25], "catch"), panel, alt="A wedge.")
+        <Explorer: A wedge.>
+        """
         box, classes = self._layout, f"be-area {_class('color', color, _COLORS)}"
         edges = np.stack([box.pixels(x, y) for y in (low, high)])
         known = np.flatnonzero(np.isfinite(edges).all(axis=(0, 2)))
@@ -125,7 +145,11 @@ class Canvas:
     def arrow(
         self, x: ArrayLike, y: ArrayLike, dx: ArrayLike, dy: ArrayLike, *, color: str = "grey"
     ) -> None:
-        """Draw arrowheads at the points (x, y), pointing along (dx, dy)."""
+        """Draw arrowheads at the points (x, y), pointing along (dx, dy).
+
+        >>> explore(lambda c: c.arrow([10, 50], 0, [-1, 1], 0), panel, alt="Two arrows.")
+        <Explorer: Two arrows.>
+        """
         box, classes = self._layout, f"be-arrow {_class('color', color, _COLORS)}"
         tips, ways = np.broadcast_arrays(box.pixels(x, y), box.steps(dx, dy))
         heads = []
@@ -138,7 +162,11 @@ class Canvas:
             self._ink.append(box.inside(np.vstack(heads)))
 
     def text(self, x: float, y: float, label: str, *, color: str = "ink") -> None:
-        """Write a label on a point, or beside it if something else is there."""
+        """Write a label on a point, or beside it if something else is there.
+
+        >>> explore(lambda c: c.text(50, 20, "overfished"), panel, alt="A word.")
+        <Explorer: A word.>
+        """
         _class("color", color, _COLORS)
         if len(points := self._layout.inside(self._layout.pixels(x, y))):
             self._labels.append(Label(label, color, points, centred=True))

@@ -18,9 +18,8 @@ class Explorer:
     """A figure made by `explore`. As the last line of a notebook cell, it shows itself.
 
     >>> panel = Panel("Stock", (0, 100), "Growth", (0, 30))
-    >>> figure = explore(lambda canvas: canvas.hline(12.5), panel, alt="A quota.")
-    >>> "<svg" in figure.to_html()
-    True
+    >>> explore(lambda canvas: canvas.hline(12.5), panel, alt="A quota.")
+    <Explorer: A quota.>
     """
 
     def __init__(self, figure: Figure) -> None:
@@ -29,7 +28,12 @@ class Explorer:
         self._stored = stored_html(figure) if os.environ.get(STORE_FRAMES) else None
 
     def to_html(self) -> str:
-        """Return the figure as a piece of HTML whose sliders work with no kernel and no network."""
+        """Return the figure as a piece of HTML whose sliders work with no kernel and no network.
+
+        >>> still = explore(lambda canvas: canvas.hline(12.5, "quota"), panel, alt="A quota.")
+        >>> ">quota</text>" in still.to_html()
+        True
+        """
         html = f"<style>{asset('explorer.css')}</style>{stored_html(self._figure)}"
         html += f"<script>{asset('explorer.js')}</script>"
         return html.encode("ascii", "xmlcharrefreplace").decode()

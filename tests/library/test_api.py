@@ -42,13 +42,14 @@ def test_the_api_page_lists_every_public_name_once_and_no_other():
     assert sorted(map(full_name, listed)) == sorted(map(full_name, PUBLIC))
 
 
-def test_every_public_function_and_class_has_an_example():
-    # An example on a method will do for its class.
-    def has_example(thing):
-        methods = [v for k, v in vars(thing).items() if k[0] != "_" and inspect.isfunction(v)]
-        return any(">>>" in (part.__doc__ or "") for part in (thing, *methods))
-
-    assert sorted(full_name(thing) for thing in PUBLIC if not has_example(thing)) == []
+def test_every_public_function_class_and_method_has_an_example():
+    methods = [
+        member
+        for thing in PUBLIC
+        for name, member in vars(thing).items()
+        if name[0] != "_" and inspect.isfunction(member)
+    ]
+    assert [full_name(f) for f in (*PUBLIC, *methods) if ">>>" not in (f.__doc__ or "")] == []
 
 
 def test_a_slider_s_float_will_do_for_a_whole_number():
