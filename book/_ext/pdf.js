@@ -24,6 +24,7 @@ async function prepare() {
   for (const [element, scale] of sizes) if (scale < 0.999) element.style.zoom = 0.98 * scale;
   // Short blocks stay whole. Long ones must break, or they would leave pages half empty.
   const short = all(".admonition, .cell, table").filter((block) => block.offsetHeight < 260);
+  short.push(...all(".cell_input, .cell_output").filter((code) => code.offsetHeight < 500));
   short.forEach((block) => (block.style.breakInside = "avoid"));
 
   return [

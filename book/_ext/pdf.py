@@ -62,11 +62,20 @@ def _anchor(page: int, name: str = "") -> str:
     return f"p{page}-" + re.sub(r"[^A-Za-z0-9-]", lambda m: f"_{ord(m[0]):x}", name)
 
 
+def _defer_solutions(article: Tag) -> None:
+    """Paper cannot fold a solution away, so print them all after the last exercise."""
+    if solutions := article.select("div.solution"):
+        solutions[-1].insert_after(block := BeautifulSoup().new_tag("div"))
+        block.append(BeautifulSoup("<h3>Solutions</h3>", "html.parser"))
+        block.extend(solutions)
+
+
 def _article(site: Path, name: str, names: list[str]) -> Tag:
     """Return what is printed of a page, with its links turned towards the joined document."""
     article, number = _read(site / f"{name}.html").select("article")[0], names.index(name)
     for element in article.select(_SCREEN_ONLY):
         element.extract()
+    _defer_solutions(article)
     for element in article.select("[id]:not(svg *)"):
         element["id"] = _anchor(number, str(element["id"]))
     article["id"] = _anchor(number)
@@ -88,10 +97,11 @@ def _article(site: Path, name: str, names: list[str]) -> Tag:
 
 def _headings(article: Tag) -> list[_Entry]:
     entries: list[_Entry] = []
-    for heading in article.select("section > h1, section > h2"):
-        heading["id"] = anchor = f"{article['id']}-heading-{len(entries)}"
+    for number, heading in enumerate(article.select("section > h1, section > h2")):
+        heading["id"] = anchor = f"{article['id']}-heading-{number}"
         text = re.sub(r"\\[()]", "", heading.get_text())
-        entries.append(_Entry(int(heading.name[1]), anchor, text, heading.decode_contents()))
+        if len(text) > 1:  # the glossary's letters would fill a page of the contents
+            entries.append(_Entry(int(heading.name[1]), anchor, text, heading.decode_contents()))
     return entries
 
 

@@ -99,6 +99,11 @@ def test_solutions_are_open_and_drawing_code_is_left_out(chapter, texts):
     assert "Showthecode" not in text
 
 
+def test_no_solution_is_printed_before_the_last_exercise(chapter, texts):
+    text, count = "".join(texts), len(chapter.select("div.exercise"))
+    assert 0 < text.index(f"Exercise4.{count}(") < text.index("SolutiontoExercise4.1(")
+
+
 def test_mathematics_is_typeset(texts):
     assert "∞" in "".join(texts)
     assert not re.search(r"\\(frac|infty|\()", "".join(texts))
