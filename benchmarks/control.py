@@ -1,9 +1,6 @@
 """`optimal_path` beside direct transcription with CasADi and IPOPT, at the same accuracy."""
 
-import statistics
-import time
-import timeit
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -11,6 +8,8 @@ import casadi
 import numpy as np
 
 import bioecon as be
+
+from ._timing import milliseconds
 
 R, K, Q, PRICE, COST, RATE, CAP = 0.5, 100, 0.01, 10, 1.5, 0.1, 75
 ACCURACY = 1e-5
@@ -58,10 +57,6 @@ def _transcribed(stock: float, steps: int) -> float:
     return -float(answer["f"])
 
 
-def _seconds(solve: Callable[[], float]) -> float:
-    return timeit.timeit(solve, timer=time.process_time, number=10) / 10
-
-
 def run() -> Iterator[str]:
     """Yield a line for a start above the optimum, and one for a start below it."""
     for stock in (100, 10):
@@ -70,9 +65,10 @@ def run() -> Iterator[str]:
         grids = range(200, 10, -10)
         steps = 10 + next(n for n in grids if abs(_transcribed(stock, n) / ours - 1) > ACCURACY)
         solvers = partial(_ours, stock), partial(_transcribed, stock, steps)
-        laps = [[_seconds(solve) for solve in solvers] for _ in range(7)]
-        fast, slow = (statistics.median(column) for column in zip(*laps, strict=True))
+        fast, slow = milliseconds(*solvers, laps=7, calls=10)
+        cold = milliseconds(*solvers, laps=31)
         yield (
-            f"optimal_path from a stock of {stock}: {1e3 * fast:.2f} ms, against {1e3 * slow:.0f} "
-            f"ms for CasADi with {steps} steps: {slow / fast:.1f} times as fast; target 20"
+            f"optimal_path from a stock of {stock}: {fast:.2f} ms, against {slow:.0f} "
+            f"ms for CasADi with {steps} steps: {slow / fast:.1f} times as fast; target 20 "
+            f"({cold[1] / cold[0]:.1f} times if they alternate call by call)"
         )
