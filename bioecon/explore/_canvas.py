@@ -12,6 +12,8 @@ from ._text import as_svg
 
 _COLORS = ("blue", "orange", "green", "purple", "grey", "ink")
 _STYLES = ("solid", "dashed", "dotted", "thin")
+# An arrowhead, in pixels along and across. Without the notch, any corner might be its point.
+_DART = np.array([(5.5, 0), (-4.5, 3.5), (-2, 0), (-4.5, -3.5)])
 
 
 class Canvas:
@@ -156,7 +158,7 @@ class Canvas:
         for tip, way in zip(tips, ways, strict=True):
             if (length := np.hypot(*way)) > 0 and len(box.inside(tip[None])):
                 along, across = way / length, way[::-1] * (1, -1) / length
-                heads.append(tip + [4 * along, 3.5 * across - 4 * along, -3.5 * across - 4 * along])
+                heads.append(tip + _DART @ [along, across])
         if heads:
             self._shapes.append(f'<path class="{classes}" d="{_path_data(heads)}"/>')
             self._ink.append(box.inside(np.vstack(heads)))
