@@ -25,6 +25,16 @@ def test_the_biological_line(effort):
     assert r / q * (1 - pair(1).steady_state(effort=effort).stock / K) == approx([effort] * 2)
 
 
+def test_the_rent_is_zero_at_just_one_point_of_the_biological_line():
+    # Along the line a vessel's takings fall linearly with the effort, from those of a full sea.
+    takings = np.array([2, 0.1]) * q * K
+    border = (takings.sum() - COST) / (takings @ (q / r))
+    assert 0 < border < min(r / q)
+    assert pair(0.1).open_access().effort == approx(border)
+    assert pair(0.1).steady_state(effort=0.9 * border).rent > 0
+    assert pair(0.1).steady_state(effort=1.1 * border).rent < 0
+
+
 def test_where_the_less_productive_species_is_lost():
     last = K[1] * (1 - r[0] * q[1] / (r[1] * q[0]))
     assert pair(1).steady_state(effort=r[0] / q[0]).stock == approx((0, last))
