@@ -39,10 +39,10 @@ def start_times(lengths: Sequence[float]) -> list[float]:
 
 def split_times(grid: Array, starts: Sequence[float]) -> list[Array]:
     """Share out the times in ``grid`` among stretches. Each includes both of its own ends."""
+    edges = [*(start for start in starts if start < grid[-1]), grid[-1]]
     return [
-        np.concatenate([[start], grid[(start < grid) & (grid < stop)], [min(stop, grid[-1])]])
-        for start, stop in pairwise([*starts, grid[-1]])
-        if start < grid[-1]
+        np.concatenate([[start], grid[(start < grid) & (grid < stop)], [stop]])
+        for start, stop in pairwise(edges)
     ]
 
 

@@ -78,7 +78,8 @@ def optimal_policy(
 
     It solves :math:`V(x) = \max_{e \le x} \{z(x) - z(e) + \rho\,\mathbb{E}\,V(\zeta\Gamma(e))\}` on
     a grid of ``points`` stocks, from a millionth of the capacity to four times it (or four times
-    the break-even stock). The expectation uses 25 shocks, within 4.5 standard deviations.
+    the break-even stock). Here :math:`\rho = 1/(1 + i)`. The expectation uses 25 shocks, within 4.5
+    standard deviations.
 
     ``recruitment`` is `~bioecon.Ricker` or any function :math:`\Gamma` of the escapement; a
     negative value counts as zero. The policy may have any shape. There is a warning if it is not a

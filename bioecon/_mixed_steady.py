@@ -73,17 +73,17 @@ class Species:
         return np.where(lost, 0.0, high)
 
     def recovery(self, x: Values, effort: Values) -> Values:
-        """Return γ = E m' − G', the rate at which a disturbance of the stock fades."""
+        """Return 1/T = E m' − G', the rate at which a disturbance of the stock fades."""
         return self.catch._slopes(x, effort)[0] - self.growth._slope(x)
 
     def shadow_price(self, x: Values, effort: Values, discount_rate: float) -> Values:
-        """Return p E m'/(δ + γ), or its limit for a species that is lost."""
+        """Return p E m'/(δ + 1/T), or its limit for a species that is lost."""
         x = np.where(x > 0, x, self.floor)
         earnings = self.price * self.catch._slopes(x, effort)[0]
         return np.where(earnings == 0, 0.0, earnings / (discount_rate + self.recovery(x, effort)))
 
     def legendre(self, x: Values, effort: float, discount_rate: float) -> float:
-        """Return this species' part of ∂S̈/∂E, which is m [H_xE (δ + 2γ) − m H_xx]."""
+        """Return this species' part of ∂S̈/∂E, which is m [H_xE (δ + 2/T) − m H_xx]."""
         mu, m = self.shadow_price(x, effort, discount_rate), self.per_effort(x)
         near = x + 1e-5 * min(x, max(self.growth.capacity - x, 1e-6 * x)) * np.array([-1, 1])
         by_stock = (self.price - mu) * self.catch._slopes(near, effort)[0]
@@ -95,7 +95,7 @@ class Species:
 def _crossings(species: Sequence[Species], balance: Balance) -> list[Root]:
     """Return the efforts at which a gain meets a loss, or zero effort if it starts below it."""
     efforts = np.unique(np.concatenate([one.table[1] for one in species]))
-    for one in species:  # step over each kink, beside which γ is mostly rounding error
+    for one in species:  # step over each kink, beside which 1/T is mostly rounding error
         below, above = one.table[1][-1] * (1 + np.array([-1e-7, 1e-7]))
         efforts = np.r_[efforts[efforts < below], below, above, efforts[efforts > above]]
     efforts = efforts[np.diff(efforts, append=np.inf) > 1e-12 * efforts]
@@ -146,7 +146,7 @@ def stationary_efforts(
 def _pulses_pay(species: Sequence[Species], effort: float, discount_rate: float) -> bool:
     """Return whether a small ripple of effort, of any frequency ω, adds to the present value.
 
-    The second variation is −Σ L/((γ + δ/2)² + ω²), where L is a species' `legendre` term. As ω
+    The second variation is −Σ L/((1/T + δ/2)² + ω²), where L is a species' `legendre` term. As ω
     grows, its sign becomes that of the generalised Legendre condition.
     """
     alive = [(one, x) for one in species if (x := one.stock(np.float64(effort))) > 0]

@@ -23,6 +23,8 @@ def limited_entry(fishery: Fishery, *, licences: int, cost_slope: float = 0) -> 
 
     .. math:: (1 - 1/N)\,\text{AR} + \text{MR}/N = c + \kappa \max(E/N - 1, 0).
 
+    AR and MR are the average and marginal revenue of the fleet's steady effort.
+
     Of the roots from which no vessel gains by any change of effort, large or small, we return the
     one with the most fish. We refuse if there is none.
 

@@ -25,8 +25,9 @@ def total_quota(
 
     Of a vessel's yearly cost, ``fixed_cost`` (:math:`c_0`) is paid however short the season, and
     the rest in proportion to it. So :math:`N` vessels fish for :math:`E/N` of the year, and earn
-    :math:`R(x) - c_0(N - E)`. They enter until that is zero. If ``fleet`` is given there is no
-    race: the quota is allocated equally to that many vessels, which may not trade it.
+    :math:`R(x) - c_0(N - E)`, where :math:`R` is the sustained rent. They enter until that is zero.
+    If ``fleet`` is given there is no race: the quota is allocated equally to that many vessels,
+    which may not trade it.
 
     The stock's rise and fall within the year is ignored. Where :math:`G' \ge 0`, the manager must
     correct the quota whenever the stock strays.

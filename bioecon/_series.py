@@ -11,7 +11,7 @@ from ._base import Array, store
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Series:
-    """The catches :math:`C_t` from one stock, and indices :math:`I_t` of its abundance.
+    """The catches :math:`h_t` from one stock, and indices :math:`I_t` of its abundance.
 
     ``year`` holds whole numbers, with none left out or repeated; they are put in rising order.
     ``catch`` is zero or more. ``index`` is one array, or a mapping from names to arrays, with an

@@ -86,7 +86,8 @@ def net_slope(
             by_effort = catch._per_effort(x, 0.0)
         else:
             by_stock, by_effort = catch._slopes(x, sustaining_effort(growth, catch, x))
-        return (price * by_effort - cost) * (growth._slope(x) - discount_rate), -cost * by_stock
+        margin = price * by_effort - cost
+        return margin * growth._slope(x), margin * discount_rate - cost * by_stock
 
     return slope
 

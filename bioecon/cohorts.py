@@ -190,9 +190,10 @@ class CohortFishery:
     def optimum(self, *, discount_rate: float) -> Regime:
         r"""Return the steady state from which no small change of effort or mesh pays.
 
-        Let :math:`v(a)` be the discounted catch to come from a fish of age :math:`a`. The mesh has
-        :math:`v = w`, and the effort has :math:`pq\int_{a_c}^\infty x\,(w - v)\,da = c`. Without
-        discounting, this is the greatest steady rent. It says nothing of the best way to get there.
+        Let :math:`x(a)` be the number of fish of age :math:`a`, and :math:`v(a)` the discounted
+        catch to come from each. The mesh has :math:`v = w`, and the effort has
+        :math:`pq\int_{a_c}^\infty x\,(w - v)\,da = c`. Without discounting, this is the greatest
+        steady rent. It says nothing of the best way to get there.
 
         >>> fish = dict(max_weight=9, growth_rate=0.2, natural_mortality=0.2)
         >>> cod = CohortFishery(**fish, price=2, cost=0.5)

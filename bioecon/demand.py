@@ -115,7 +115,7 @@ def optimal_path(
 
     In continuous time the shadow price obeys :math:`\dot\mu = (\delta - G'(x))\mu`, and the catch
     is :math:`\max(0, (a - \mu)/b)`. Year by year, while the stock lasts,
-    :math:`(1 + i)\lambda_t = (1 + G'(x_t))\lambda_{t+1}`, and :math:`\lambda_{t+1}/(1 + i)` takes
+    :math:`(1 + i)\mu_t = (1 + G'(x_t))\mu_{t+1}`, and :math:`\mu_{t+1}/(1 + i)` takes
     the place of :math:`\mu`. These conditions suffice because ``growth`` must be concave; year by
     year, :math:`x + G(x)` must also rise with :math:`x`.
 

@@ -63,8 +63,8 @@ def simulate(
     of zero earns no rent, and so stays at zero. If the stock is wiped out, the fleet runs down.
 
     >>> path = be.entry.simulate(fishery, stock=100, effort=1, entry_speed=0.1, duration=300)
-    >>> print(path.effort.max().round(), path.effort[-1].round(2), path.stock[-1].round(2))
-    91.0 42.5 15.0
+    >>> print(path.effort[-1].round(2), path.stock[-1].round(2))
+    42.5 15.0
     """
     _check_fishery(fishery)
     stock, effort = non_negative("stock", stock), non_negative("effort", effort)

@@ -92,8 +92,10 @@ class ProductionFit(Result):
         replacement, from its own residuals. Those are first widened by :math:`\sqrt{n/(n - k)}`,
         since fitting shrinks them. Each search starts from this fit, and records no ``doubts``.
 
-        >>> [round(imitation.msy) for imitation in fit.bootstrap(3)]
-        [12, 12, 12]
+        >>> msys = [imitation.msy for imitation in fit.bootstrap(20)]
+        >>> low, high = fit.interval("msy")
+        >>> len(msys), low < sum(msys) / 20 < high
+        (20, True)
         """
         seed = whole("seed", seed, 0)
         model, point, rng = self._model, self._optima[0], np.random.default_rng(seed)

@@ -85,9 +85,9 @@ class MixedFishery:
     def stationary_states(self, *, discount_rate: float) -> tuple[StationaryState, ...]:
         r"""Return every steady state that obeys the maximum principle, by rising effort.
 
-        With :math:`h_i = E m_i(x_i)` and :math:`\gamma_i = E m_i' - G_i'`, the conditions are
+        With :math:`h_i = E m_i(x_i)` and the return times :math:`T_i = 1/(E m_i' - G_i')`,
 
-        .. math:: \mu_i = \frac{p_i E m_i'}{\delta + \gamma_i}, \qquad \sum_i (p_i - \mu_i) m_i = c.
+        .. math:: \mu_i = \frac{p_i E m_i'}{\delta + 1/T_i}, \qquad \sum_i (p_i - \mu_i) m_i = c.
 
         A species counts as lost only where the effort is too great for it to return. If fishing
         never pays, the one state is the unfished sea. Effort is taken to have no upper limit.

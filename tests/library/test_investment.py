@@ -198,6 +198,13 @@ def test_the_paths_are_feasible_and_add_up_to_the_present_value(stock, fleet):
     assert total + 8 * fleet == approx(plan.present_value, rel=5e-5)
 
 
+def test_a_path_that_is_cut_short_lists_each_time_once():
+    start = {"stock": 100, "duration": 1, "points": 3}
+    path = be.control.optimal_path(SMALL, **start, discount_rate=0.1, max_effort=75)
+    plan = optimal_plan(SMALL, **start, fleet=0, **TERMS)
+    assert path.time.tolist() == plan.time.tolist() == [0, 0.5, 1]
+
+
 def test_the_targets_are_the_optima_at_running_and_at_full_cost():
     policy = optimal_policy(SMALL, **TERMS)
     full = replace(SMALL, cost=3.1).optimum(discount_rate=0.1)
@@ -336,6 +343,7 @@ TWO_HUMPS = be.CustomGrowth(lambda x: 0.5 * x * (1 - x / 100) * (1 + np.cos(x / 
         ({"catch": be.SaturatingCatch(1, 1, 1)}, "linear in effort"),
         ({"growth": TWO_HUMPS}, "several stocks"),
         ({"growth": be.Logistic(0.05, 100), "cost": 0}, "extinction is optimal"),
+        ({"growth": be.Logistic(0.1 + 2e-17, 100), "catch": be.PowerCatch(1, 0)}, "extinction"),
         ({"growth": be.Depensation(0.5, 100, 20)}, "cannot grow"),
         ({"growth": be.CustomGrowth(lambda x: 10 * np.sin(np.pi * x / 100), 100)}, "second"),
         ({"price": None}, "price"),
