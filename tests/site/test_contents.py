@@ -55,6 +55,12 @@ def test_the_index_accounts_for_every_numbered_equation_once(anchor, counts):
     assert sorted(listed) == sorted(f"{p}{i + 1}" for p, n in counts.items() for i in range(n))
 
 
+def test_links_into_earlier_releases_still_work():
+    for line in (ROOT / "tests/site/anchors.txt").read_text("utf-8").splitlines():
+        page, *anchors = line.split()
+        assert set(anchors) - {element["id"] for element in article(page).select("[id]")} == set()
+
+
 def test_every_correction_names_a_test_that_exists():
     tests = "".join(path.read_text("utf-8") for path in (ROOT / "tests/papers").glob("*.py"))
     for entry in article("book/appendices/corrections").select("dd"):
