@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline
+from scipy.linalg.lapack import dgttrf, dgttrs
 from scipy.optimize import brentq
 from scipy.special import exprel
 
@@ -182,14 +183,13 @@ class Model:
 def _tridiagonal(rows: tuple[Array, ...], first: float) -> Array:
     """Solve a s[i-1] + b s[i] + c s[i+1] = d, where s starts at ``first`` and ends at 0.
 
-    LAPACK would exchange rows, and so bring down the rounding errors of the very largest stocks.
+    An exchange of rows would bring down the rounding errors of the very largest stocks. The pivots
+    depend on a and c only through their products, so we ask LAPACK for those of a matrix with the
+    same products and a tiny a, in which it exchanges nothing.
     """
-    ratio, s = [0.0], [first]
-    for a, b, c, d in zip(*(row.tolist() for row in rows), strict=True):
-        pivot = b - a * ratio[-1]
-        ratio.append(c / pivot)
-        s.append((d - a * s[-1]) / pivot)
-    s.append(0.0)
-    for i in range(len(ratio) - 1, 0, -1):
-        s[i] -= ratio[i] * s[i + 1]
-    return np.array(s)
+    a, b, c, d = rows
+    tiny = np.full(len(b) - 1, 2.0**-300)
+    _, pivots, _, fill, order, _ = dgttrf(tiny, b, a[1:] * c[:-1] / tiny)
+    known = np.concatenate([[d[0] - a[0] * first], d[1:]])
+    inside, _ = dgttrs(a[1:] / pivots[:-1], pivots, c[:-1], fill, order, known)
+    return np.concatenate([[first], inside, [0.0]])

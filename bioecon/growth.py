@@ -257,6 +257,8 @@ class CustomGrowth(GrowthLaw):
         return np.asarray(vars(self)["_function"](x), dtype=float)
 
     def _rate(self, x: Values) -> Values:
+        if isinstance(x, float) and 0 != x != self.capacity:  # a simulation's usual call
+            return self._evaluate(np.array(x))
         rates = self._evaluate(np.where(x == 0, self.capacity, x))
         return np.where(x == 0, vars(self)["_at_zero"], np.where(x == self.capacity, 0.0, rates))
 
