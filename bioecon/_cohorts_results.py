@@ -42,7 +42,7 @@ class Paths(Result):
     (3, 9)
     """
 
-    #: The fish that reach age 1 at the start of the year.
+    #: The fish that reach ``recruit_age`` at the start of the year.
     recruits: Array
     #: The weight caught during the year.
     harvest: Array

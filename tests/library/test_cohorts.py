@@ -225,7 +225,7 @@ RUN = {"mortality": 1, "first_age": 2, "variation": 0.5, "years": 3, "seed": 0}
         ("numbers", lambda: Leslie([1], [0]).project([1, 2], years=1)),
         ("recruitment", lambda: Leslie([1], [0]).project([1], years=1, recruitment=lambda x: -x)),
         ("natural_mortality", lambda: replace(COD, natural_mortality=0)),
-        ("zero_age", lambda: replace(COD, zero_age=1)),
+        ("zero_age", lambda: replace(COD, zero_age=1.01)),
         ("cost", lambda: replace(COD, cost=0)),
         ("price", lambda: SLOW.open_access()),
         ("age", lambda: COD.weight(0.5)),
