@@ -1,8 +1,9 @@
 # Every target sets up .venv for itself. The README gives the same commands for Windows.
-PYTHON ?= python3
+# To choose its Python: make PYTHON=python3.12
 BIN := .venv/bin
+CHOSEN := '$(subst ','\'',$(PYTHON))'
 
-.PHONY: book pdf assignments test lint lab bench clean
+.PHONY: book pdf assignments test lint lab bench clean unusable
 
 book: .venv/book-installed
 	$(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going
@@ -38,8 +39,9 @@ bench: book .venv/dev-installed
 clean:
 	rm -rf _build
 
-.venv/book-installed: requirements.txt pyproject.toml
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+# A stamp counts only while the environment around it works.
+.venv/book-installed: requirements.txt pyproject.toml $(if $(shell sh venv.sh check $(CHOSEN)),unusable)
+	@sh venv.sh make $(CHOSEN)
 	$(BIN)/python -m pip install --quiet -r requirements.txt -e .
 	touch $@
 
