@@ -1,6 +1,7 @@
-"""Make the handouts, or grade a folder of submissions."""
+"""Make the handouts, or grade submissions."""
 
 import argparse
+import io
 import signal
 import sys
 from importlib.util import find_spec
@@ -25,7 +26,7 @@ def _parser() -> argparse.ArgumentParser:
     handouts.add_argument("--masters", type=Path, default=FOLDER, help="a folder of your own sets")
     grade = commands.add_parser("grade", help="grade submissions; this runs the students' code")
     grade.add_argument("set", help="a set's number, or the path of a master")
-    grade.add_argument("folder", type=Path, help="the submissions, one file for each student")
+    grade.add_argument("folder", type=Path, help="a folder or a zip of submissions, or just one")
     grade.add_argument("--output", type=Path, help="a new folder (default: FOLDER-marks)")
     for flag, unit, text in (
         ("--seconds", "S", "the time limit for a submission (default: 300)"),
@@ -44,12 +45,17 @@ def _grade(options: argparse.Namespace) -> None:
 
     given = {name: getattr(options, name) for name in ("seconds", "cell_seconds", "megabytes")}
     limits = Limits(**{name: value for name, value in given.items() if value})
-    output = options.output or Path(f"{options.folder.resolve()}-marks")
+    source = options.folder.resolve()
+    output = options.output or Path(
+        f"{source.with_suffix('') if source.is_file() else source}-marks"
+    )
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that we stop the kernel too
     grade(find(options.set), options.folder, output, limits)
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the console's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     options = _parser().parse_args()
     try:
         if options.command == "grade":

@@ -1,8 +1,10 @@
-"""Grade a folder of submissions into a table of marks and a feedback page for each."""
+"""Grade submissions into a table of marks and a feedback page for each."""
 
 import csv
 import html
+import posixpath
 import re
+import sys
 import unicodedata
 from collections import Counter
 from collections.abc import Callable
@@ -11,9 +13,10 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
+from assignments.files import File, submissions
 from assignments.kernel import Limits, Outcome, run
 from assignments.masters import Master, role
-from assignments.submission import Refused, read_submission
+from assignments.submission import LIKE_MASTER, Refused, read_submission
 
 _TO_MARK = "to mark"
 _SHOWN_LENGTH = 20_000
@@ -46,7 +49,7 @@ class Report:
     cells: list[tuple[NotebookNode, Outcome | None]] = field(default_factory=list)
 
 
-def mark(master: Master, path: Path, limits: Limits) -> Report:
+def mark(master: Master, path: Path | File, limits: Limits) -> Report:
     """Grade one file. A test earns its marks only if it ran to the end."""
     try:
         submission = read_submission(master, path)
@@ -71,27 +74,32 @@ def mark(master: Master, path: Path, limits: Limits) -> Report:
 def grade(
     master: Master, folder: Path, output: Path, limits: Limits, say: Callable[[str], None] = print
 ) -> None:
-    """Write ``marks.csv`` and the pages in ``feedback`` into the new folder ``output``."""
-    if not folder.is_dir():
-        raise ValueError(f"{folder} is not a folder")
+    """Write ``marks.csv`` and the pages in ``feedback`` into the new folder ``output``.
+
+    ``folder`` may also be a zip, or a single submission.
+    """
+    if not (folder.is_dir() or folder.is_file()):
+        raise ValueError(f"{folder} is not a folder or a file")
+    if folder.is_symlink():
+        folder = folder.resolve()
     if output.exists():
         raise ValueError(f"{output} exists, and may hold your marking. Choose another --output")
     if output.resolve().is_relative_to(folder.resolve()):
         raise ValueError(f"the output must not be inside {folder}")
-    if not (files := _files(folder)):
+    if not (alike := Counter(_slug(file) for file in submissions(folder))):
         raise ValueError(f"{folder} holds no submissions")
     _check(master, limits)
 
     (output / "feedback").mkdir(parents=True)
-    alike, taken = Counter(_slug(file) for file in files), set[str]()
+    taken = set[str]()
     # The byte-order mark tells Excel that accents are in UTF-8.
     with (output / "marks.csv").open("w", encoding="utf-8-sig", newline="") as stream:
         table = csv.writer(stream, quoting=csv.QUOTE_NONNUMERIC)
         heads = ["file", "status", "automatic", "automatic out of", "still to mark", "total"]
         parts = [f"{name} ({points:g})" for name, points in master.points.items()]
         table.writerow([*heads, "out of", *parts, "feedback", "notes"])
-        for file in files:
-            report, name = mark(master, folder / file, limits), _printable(file.as_posix())
+        for file in submissions(folder):
+            report, name = mark(master, file, limits), _printable(file.name)
             page, number = _slug(file), 1
             while page in taken:
                 page = f"{_slug(file)}-{(number := number + 1)}"
@@ -102,29 +110,33 @@ def grade(
             notes = _printable(" ".join(report.notes + twin))
             table.writerow([_text(name), report.status, *_row(master, report), page, _text(notes)])
             stream.flush()
-            say(f"{name}: {_summary(master, report)} {notes}".rstrip())
-    say(f"The marks are in {output / 'marks.csv'}")
+            _tell(say, f"{name}: {_summary(master, report)} {notes}".rstrip())
+    _tell(say, f"The marks are in {output / 'marks.csv'}")
+
+
+def _tell(say: Callable[[str], None], text: str) -> None:
+    """A console that cannot show a student's name must not stop the run."""
+    try:
+        say(text)
+    except UnicodeEncodeError:
+        say(text.encode("ascii", "backslashreplace").decode())
 
 
 def _check(master: Master, limits: Limits) -> None:
     """A missing package or a short limit must not pass for a class that knows nothing."""
-    report = mark(master, master.path, limits)
+    report = mark(master, master.path.resolve(), limits)
     if lost := [name for name in master.tests if report.marks.get(name) != master.points[name]]:
         faults = [outcome.message for _, outcome in report.cells if outcome and outcome.message]
         raise ValueError(
             f"nothing was graded, because the master itself fails {lost[0]} here. "
-            + " ".join(faults[:1] + report.notes)
+            + " ".join(faults[:1] + [note for note in report.notes if note != LIKE_MASTER])
         )
 
 
-def _files(folder: Path) -> list[Path]:
-    paths = [p.relative_to(folder) for p in folder.rglob("*") if p.is_symlink() or not p.is_dir()]
-    return sorted(p for p in paths if not any(s.startswith((".", "__MACOSX")) for s in p.parts))
-
-
-def _slug(file: Path) -> str:
+def _slug(file: File) -> str:
     """Return a name that is safe on every file system, even one that ignores case or accents."""
-    name = unicodedata.normalize("NFKC", file.with_suffix("").as_posix()).casefold()
+    name = unicodedata.normalize("NFKC", posixpath.splitext(file.name)[0]).casefold()
+    name = name.encode(encoding := sys.getfilesystemencoding(), "replace").decode(encoding)
     return "-".join(re.findall(r"\w+", name)).encode()[:200].decode(errors="ignore") or "unnamed"
 
 
@@ -172,6 +184,8 @@ def _feedback(master: Master, name: str, report: Report) -> str:
             marks = report.marks[part]
             verdict = "still to be marked, out" if marks is None else f"{marks:g}"
             blocks.append(("h2", f"{part}: {verdict} of {master.points[part]:g}"))
+        elif "added_to" in cell.metadata:
+            blocks.append(("h2", f"Added to {cell.metadata.added_to}"))
         elif own:
             blocks.append(("h2", part or "A cell that you added"))
         if own:

@@ -9,6 +9,7 @@ import multiprocessing
 import os
 import sys
 import time
+from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
@@ -24,10 +25,12 @@ from nbformat import NotebookNode
 from nbgrader.preprocessors import Execute
 from nbgrader.utils import determine_grade
 
-from assignments.masters import is_test
+from assignments.masters import is_locked, is_test, role
+from assignments.source import UNKNOWN, names
 
 _MESSAGE_LENGTH = 1000
 _PR_SET_CHILD_SUBREAPER = 36
+_SHELL = "__import__('IPython').get_ipython()"  # whatever names the student has bound
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,56 @@ class Outcome(NamedTuple):
 
 
 def run(notebook: NotebookNode, limits: Limits) -> tuple[dict[int, Outcome], str]:
-    """Return the outcomes of the cells that finished, by position, and why any did not."""
+    """Return the outcomes of the cells that finished, by position, and why any did not.
+
+    If marks are lost and a name has two meanings, we run the notebook again under the other reading
+    (see ``names.Namespace``), and each cell has the better of its outcomes.
+    """
+    outcomes, stopped = _run(notebook, limits, apart=True)
+    tests = {i: role(cell)["points"] for i, cell in enumerate(notebook.cells) if is_test(cell)}
+    lost = any(i not in outcomes or outcomes[i].marks < most for i, most in tests.items())
+    if lost and not stopped and _is_ambiguous(notebook):
+        for i, other in _run(notebook, limits, apart=False)[0].items():
+            first = outcomes.get(i, other)
+            outcomes[i] = max(
+                first, other, key=lambda outcome: (outcome.marks, not outcome.message)
+            )
+    return outcomes, stopped
+
+
+def _is_ambiguous(notebook: NotebookNode) -> bool:
+    """Say whether a name that the student binds is bound by another cell too."""
+    cells = [
+        (cell, names(cell.source).binds) for cell in notebook.cells if cell.cell_type == "code"
+    ]
+    count = Counter(name for _, binds in cells for name in binds)
+    theirs = (name for cell, binds in cells if not is_locked(cell) for name in binds)
+    return UNKNOWN in count or any(count[name] > 1 for name in theirs)
+
+
+def _preludes(notebook: NotebookNode, apart: bool) -> list[list[str]]:
+    """Return, for each cell, the code that puts the kernel in the right namespace for it."""
+    install = Path(__file__).with_name("names.py").read_text(encoding="utf-8")
+    install += f"{_SHELL}.master = Namespace({_SHELL}, {apart})"
+    waiting, preludes = [f"exec({install!r}, {{'__name__': 'names'}})"], list[list[str]]()
+    for cell in notebook.cells:
+        if cell.cell_type != "code" or not cell.source.strip():
+            preludes.append([])
+            continue
+        found, ordinary = names(cell.source), "model" in cell.metadata and not role(cell)
+        if is_locked(cell) or (ordinary and cell.source == cell.metadata.model):
+            call = f"enter_master({() if is_test(cell) else found.reads!r})"
+        else:
+            model, blank = (names(cell.metadata.get(key, "")) for key in ("model", "blank"))
+            answers = model.binds if ordinary else model.binds - model.imports - {UNKNOWN}
+            call = f"enter_student{found.binds, answers, blank.binds, model.reads!r}"
+        preludes.append([*waiting, f"{_SHELL}.master.{call}"])
+        # What an edited cell of the handout gives is collected before the student can rebind it.
+        waiting = [f"{_SHELL}.master.enter_master()"] * ordinary
+    return preludes
+
+
+def _run(notebook: NotebookNode, limits: Limits, apart: bool) -> tuple[dict[int, Outcome], str]:
     if sys.platform == "win32":
         context = multiprocessing.get_context("spawn")
     else:
@@ -55,7 +107,8 @@ def run(notebook: NotebookNode, limits: Limits) -> tuple[dict[int, Outcome], str
         context.set_forkserver_preload([__name__])  # import nbgrader once for the whole class
     ours, theirs = context.Pipe()
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder, ours, theirs:
-        worker = context.Process(target=_work, args=(notebook, limits, Path(folder), theirs))
+        arguments = notebook, limits, apart, Path(folder), theirs
+        worker = context.Process(target=_work, args=arguments)
         worker.start()
         theirs.close()
         process = psutil.Process(worker.pid)
@@ -107,6 +160,11 @@ class _Executor(Execute):  # type: ignore[misc]
     """Keep only the output that bears on a mark, and report each cell when it ends."""
 
     pipe: Connection
+    preludes: list[list[str]]
+
+    def on_cell_execute(self, **event: Any) -> None:
+        for code in self.preludes[event["cell_index"]]:
+            self.kc.execute(code, silent=True, stop_on_error=False)
 
     def process_message(self, msg: dict[str, Any], cell: NotebookNode, cell_index: int) -> Any:
         kind, content = msg["msg_type"], msg["content"]
@@ -127,7 +185,9 @@ class _Executor(Execute):  # type: ignore[misc]
         self.pipe.send({event["cell_index"]: Outcome(marks, message[:_MESSAGE_LENGTH])})
 
 
-def _work(notebook: NotebookNode, limits: Limits, folder: Path, pipe: Connection) -> None:
+def _work(
+    notebook: NotebookNode, limits: Limits, apart: bool, folder: Path, pipe: Connection
+) -> None:
     if sys.platform != "win32":
         os.setsid()  # Ctrl-C must reach the grader first, which then stops us
     if sys.platform == "linux":  # adopt orphans, or a detached process would escape _kill
@@ -142,7 +202,7 @@ def _work(notebook: NotebookNode, limits: Limits, folder: Path, pipe: Connection
             connection_file=str(folder / "kernel.json"),
         )
         executor = _Executor(timeout=limits.cell_seconds, iopub_timeout=limits.cell_seconds)
-        executor.pipe = pipe
+        executor.pipe, executor.preludes = pipe, _preludes(notebook, apart)
         executor.preprocess(notebook, {"metadata": {"path": str(folder / "work")}}, km=manager)
         pipe.send("")
     except DeadKernelError:

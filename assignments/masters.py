@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import nbformat
 from nbformat import NotebookNode
@@ -14,6 +15,10 @@ FOLDER = Path(__file__).parent
 _STUBS = {"code": "# YOUR CODE HERE\nraise NotImplementedError()", "markdown": "YOUR ANSWER HERE"}
 # Each kind of secret region, and the kind of cell in which nbgrader allows it to be cut.
 _REGIONS = {"SOLUTION": "solution", "HIDDEN TESTS": "grade", "MARK SCHEME": "task"}
+# Editors save results under many keys, such as widgets and user_expressions. These hold none.
+_NOTEBOOK_KEYS = {"bioecon", "kernelspec", "language_info", "title", "authors", "rise", "toc"}
+_CELL_KEYS = {"nbgrader", "id", "name", "tags", "editable", "deletable", "jupyter", "slideshow"}
+_CELL_KEYS |= {"format", "raw_mimetype", "cellView"}
 
 
 def role(cell: NotebookNode) -> dict[str, Any]:
@@ -26,6 +31,11 @@ def is_test(cell: NotebookNode) -> bool:
     """Say whether the machine awards this cell's marks."""
     marked = role(cell).get("grade") and not role(cell).get("solution")
     return bool(marked) and cell.cell_type == "code"
+
+
+def is_locked(cell: NotebookNode) -> bool:
+    """Say whether this cell is the master's to write, and not the student's."""
+    return bool(role(cell)) and not role(cell).get("solution")
 
 
 @dataclass(frozen=True)
@@ -69,9 +79,9 @@ class Master:
         return [role(cell)["grade_id"] for cell in self.notebook.cells if is_test(cell)]
 
     def handout(self) -> NotebookNode:
-        """Return what ``nbgrader generate_assignment`` would release."""
+        """Return what ``nbgrader generate_assignment`` would release, less any trace of answers."""
         notebook = copy.deepcopy(self.notebook)
-        notebook.metadata.pop("celltoolbar", None)
+        _keep(notebook.metadata, _NOTEBOOK_KEYS)
         for cell in notebook.cells:
             _release(cell)
         return notebook
@@ -107,7 +117,13 @@ def write_handouts(folder: Path, source: Path = FOLDER) -> list[Path]:
     return paths
 
 
+def _keep(mapping: dict[str, Any], keys: set[str]) -> None:
+    for key in mapping.keys() - keys:
+        del mapping[key]
+
+
 def _release(cell: NotebookNode) -> None:
+    original = cell.source
     kind, stub = role(cell), _STUBS.get(cell.cell_type, _STUBS["markdown"])
     if kind.get("solution") and "BEGIN SOLUTION" not in cell.source:
         cell.source = stub
@@ -117,8 +133,16 @@ def _release(cell: NotebookNode) -> None:
         cell.source = _cut(cell.source, region, stub if flag == "solution" else "")
     if cell.cell_type == "code":
         cell.outputs, cell.execution_count = [], None
-        for key in ("collapsed", "scrolled"):
-            cell.metadata.pop(key, None)
+    if cell.cell_type == "code" or cell.source != original:
+        _keep(cell.metadata, _CELL_KEYS)
+    if pictures := cell.get("attachments"):
+        # A link may be percent-encoded, and one picture's name may be the start of another's.
+        choices = sorted(map(unquote, pictures), key=len, reverse=True)
+        link = rf"attachment:({'|'.join(map(re.escape, choices))})(?![\w.-])"
+        shown = re.findall(link, unquote(cell.source))
+        _keep(pictures, {name for name in pictures if unquote(name) in shown})
+        if not pictures:
+            del cell["attachments"]
     grade, solution = kind.get("grade", False), kind.get("solution", False)
     locked = not solution and (grade or kind.get("locked", False))
     if solution or locked:

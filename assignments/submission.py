@@ -4,14 +4,18 @@ import copy
 import json
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from nbformat import NotebookNode, v4
 
+from assignments.additions import additions, new_lines
+from assignments.files import File, submissions
 from assignments.masters import Master, is_test, role
+from assignments.source import names
 
-_LARGEST_MB = 50
+LIKE_MASTER = "It holds text that is only in the master, so it may be a copy of the master."
 
 
 class Refused(ValueError):
@@ -20,7 +24,11 @@ class Refused(ValueError):
 
 @dataclass(frozen=True)
 class Submission:
-    """The master's cells in the master's order, with the student's answers and added cells."""
+    """The master's cells in the master's order, with the student's answers and added cells.
+
+    A cell that stands in for one of the master's has that cell's text in its metadata: as
+    ``model``, and as ``blank`` for the handout's.
+    """
 
     notebook: NotebookNode
     unanswered: set[str]
@@ -32,17 +40,14 @@ class _Cell(NamedTuple):
     kind: str
     source: str
     assessed: bool
+    ids: tuple[str, ...]
 
 
-def read_submission(master: Master, path: Path) -> Submission:
+def read_submission(master: Master, path: Path | File) -> Submission:
     """Restore the tests and their marks, and drop all saved output, tags and settings."""
-    cells = _read(path)
+    file = path if isinstance(path, File) else _only(path)
     handout = {role(cell)["grade_id"]: cell for cell in master.handout().cells if role(cell)}
-    # All sets have written parts with the same names, so the code tells one set from another.
-    names = {cell.name for cell in cells if cell.assessed and cell.kind == "code"}
-    names = names or {cell.name for cell in cells if cell.assessed}
-    if 2 * len(names & set(handout)) <= len(names):
-        raise Refused(f"it was not made from the handout {master.path.name}")
+    cells = _recognise(master, _read(file))
 
     given: dict[str, str] = {}
     added: dict[str, list[NotebookNode]] = defaultdict(list)
@@ -51,44 +56,138 @@ def read_submission(master: Master, path: Path) -> Submission:
         if cell.name in handout and cell.name not in given:
             given[cell.name], previous = cell.source, cell.name
         elif cell.source.strip():
-            code, text = cell.kind == "code", cell.source
-            added[previous].append(v4.new_code_cell(text) if code else v4.new_markdown_cell(text))
+            added[previous].append(_unlocked(master, cell))
 
-    rebuilt, unanswered, changed = list(added[""]), set(), []
+    rebuilt, unanswered, changed, notes = list(added[""]), set(), [], []
+    givens: set[str] = set()
     for original in filter(role, copy.deepcopy(master.notebook.cells)):
         name = role(original)["grade_id"]
         source, blank = given.get(name, ""), handout[name].source
+        original.metadata = {"nbgrader": role(original)}
+        if original.cell_type == "code" and not is_test(original):
+            givens |= names(blank).binds
+        block = [original]
         if role(original).get("solution"):
+            original.metadata.update(model=original.source, blank=blank)
             original.source = source
             if source.strip() in ("", blank.strip()):
                 unanswered.add(name)
-        elif is_test(original) and source.strip() not in (blank.strip(), original.source.strip()):
-            changed.append(name)
-        original.metadata = {"nbgrader": role(original)}
-        rebuilt += [original, *added[name]]
+        elif source.strip() not in (blank.strip(), original.source.strip()):
+            changed += [name] * is_test(original)
+            block, remarks = _restored(original, source, blank, givens)
+            notes += remarks
+        rebuilt += [*block, *added[name]]
     plain = {cell.source for cell in master.notebook.cells}
     if any(c.cell_type == "markdown" and not role(c) and c.source not in plain for c in rebuilt):
         unanswered = set()  # the answer may be in a cell of the student's own
-    notes = [f"Restored edited or deleted tests: {', '.join(changed)}."] if changed else []
+    if changed:
+        notes.insert(0, f"Restored edited or deleted tests: {', '.join(changed)}.")
+    if _is_copy(master, cells):
+        notes.insert(0, LIKE_MASTER)
+    if file.extras:
+        notes.append(f"Other files in the zip were not used: {_listed(list(file.extras))}.")
     return Submission(v4.new_notebook(cells=rebuilt), unanswered, notes)
 
 
-def _read(path: Path) -> list[_Cell]:
-    if path.is_symlink() or not path.is_file():
+def _recognise(master: Master, cells: list[_Cell]) -> list[_Cell]:
+    """Name by its id each cell that has lost its metadata, and refuse another set's notebook."""
+    known = {role(cell)["grade_id"]: cell for cell in master.notebook.cells if role(cell)}
+    claimed = {cell.name for cell in cells}
+    by_id = {c["id"]: name for name, c in known.items() if "id" in c and name not in claimed}
+    cells = [
+        cell._replace(name=cell.name or next((by_id[i] for i in cell.ids if i in by_id), ""))
+        for cell in cells
+    ]
+    # All sets have written parts with the same names, so the code tells one set from another.
+    ours = {name for name, cell in known.items() if role(cell).get("solution")}
+    ours = {name for name in ours if known[name].cell_type == "code"} or ours
+    theirs = {cell.name for cell in cells if cell.assessed and cell.kind == "code"}
+    theirs = theirs or {cell.name for cell in cells if cell.assessed}
+    if 2 * len(theirs & set(known)) <= len(theirs) and (
+        theirs or 2 * len(ours & {cell.name for cell in cells}) <= len(ours)
+    ):
+        lost = "" if theirs else ", or its cells have lost both their metadata and their ids"
+        copied = ". It may be a copy of the master" * _is_copy(master, cells)
+        raise Refused(f"it was not made from the handout {master.path.name}{lost}{copied}")
+    return cells
+
+
+def _unlocked(master: Master, cell: _Cell) -> NotebookNode:
+    """Return a cell that the student added, or an ordinary cell of the handout."""
+    code, text = cell.kind == "code", cell.source
+    made: NotebookNode = v4.new_code_cell(text) if code else v4.new_markdown_cell(text)
+    for plain in master.notebook.cells:
+        same = plain.get("id") in cell.ids or plain.source == cell.source
+        if same and plain.cell_type == "code" and not role(plain):
+            made.metadata.update(model=plain.source, blank=plain.source)
+    return made
+
+
+def _restored(
+    original: NotebookNode, source: str, blank: str, givens: set[str]
+) -> tuple[list[NotebookNode], list[str]]:
+    """Return a locked cell among the student's additions to it, and notes on the rest."""
+    name = role(original)["grade_id"]
+    if original.cell_type != "code":
+        if not (lines := new_lines(source, original.source)):
+            return [original], []
+        cell = v4.new_markdown_cell("\n".join(lines), metadata={"added_to": name})
+        return [original, cell], [f"Text was added to {name}, and is in the feedback."]
+    found = additions(source, blank, original.source, givens)
+    # A cell for each statement, so that an import that fails here does not stop the next.
+    before, after = (
+        [v4.new_code_cell(code, metadata={"added_to": name}) for code in codes]
+        for codes in (found.before, found.after)
+    )
+    notes = [f"Restored the edited or deleted cell {name}."] * (
+        found.restored and not is_test(original)
+    )
+    if found.dropped:
+        notes.append(f"Not run, from {name}: {_listed(found.dropped)}.")
+    return [*before, original, *after], notes
+
+
+def _is_copy(master: Master, cells: list[_Cell]) -> bool:
+    """Look for most of the hidden tests or, in a set without any, of the written model answers.
+
+    The model's code proves nothing, since an honest answer may be the same.
+    """
+    pairs = zip(master.notebook.cells, master.handout().cells, strict=True)
+    cut = [(cell, blank) for cell, blank in pairs if cell.source != blank.source]
+    cut = [p for p in cut if is_test(p[0])] or [p for p in cut if p[0].cell_type != "code"]
+    lines = (line for cell, blank in cut for line in new_lines(cell.source, blank.source))
+    secrets = [line for line in lines if not line.lstrip().startswith(("#", "==="))]
+    places = {role(cell)["grade_id"] for cell, _ in cut}
+    text = "\n".join(cell.source for cell in [c for c in cells if c.name in places] or cells)
+    return 2 * len(new_lines("\n".join(secrets), text)) < len(secrets)
+
+
+def _listed(items: list[str]) -> str:
+    shown = [item if len(item) <= 60 else f"{item[:60]}..." for item in items[:10]]
+    return "; ".join(shown + [f"and {len(items) - 10} more"] * (len(items) > 10))
+
+
+def _only(path: Path) -> File:
+    if path.is_dir():
         raise Refused("it is not an ordinary file")
-    try:
-        if path.stat().st_size > _LARGEST_MB * 1e6:
-            raise Refused(f"it is larger than {_LARGEST_MB} MB")
-        content = path.read_bytes()
-    except OSError as error:
-        raise Refused(f"it cannot be read ({error.strerror})") from error
+    if len(files := list(islice(submissions(path), 2))) != 1:
+        raise Refused("it does not hold exactly one notebook")
+    return files[0]
+
+
+def _read(file: File) -> list[_Cell]:
+    if file.fault:
+        raise Refused(file.fault)
     try:
         cells = []
-        for cell in json.loads(content)["cells"]:
-            kind = cell.get("metadata", {}).get("nbgrader", {})
+        for cell in json.loads(file.content)["cells"]:
+            metadata = cell.get("metadata") or {}
+            kind = metadata.get("nbgrader") or {}
             source = "".join(cell["source"]).encode(errors="replace").decode()
             assessed = bool(kind.get("solution") or kind.get("grade"))
-            cells.append(_Cell(str(kind.get("grade_id", "")), cell["cell_type"], source, assessed))
+            ids = tuple(str(place["id"]) for place in (cell, metadata) if "id" in place)
+            name = str(kind.get("grade_id", ""))
+            cells.append(_Cell(name, cell["cell_type"], source, assessed, ids))
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise Refused("it is not a notebook") from error
     return cells

@@ -14,7 +14,7 @@ from nbformat import v4
 from assignments.grading import grade, mark
 from assignments.kernel import Limits
 from assignments.masters import Master
-from tests.assignments.tiny import RIGHT, command, named, nbgrader, replace, save, tiny
+from tests.assignments.tiny import answer, command, named, nbgrader, replace, rows, save, tiny
 
 MARKUP = "</pre><script>alert(1)</script><img src=x>"
 PASTED = "def square(x):\n    return 4"
@@ -25,10 +25,6 @@ def master(tmp_path_factory):
     return Master.read(
         save(tiny(), tmp_path_factory.mktemp("course") / "source/tiny/01-tiny.ipynb")
     )
-
-
-def answer(master, **sources):
-    return replace(master.handout(), RIGHT | sources)
 
 
 def contents(folder):
@@ -75,10 +71,9 @@ def batch(master, tmp_path_factory):
     done = command("assignments", "grade", master.path, folder)
     assert (done.returncode, done.stderr) == (0, "")
     output = folder.with_name("week 1-marks")
-    with (output / "marks.csv").open(encoding="utf-8-sig", newline="") as stream:
-        rows = {row["file"].removesuffix(".ipynb"): row for row in csv.DictReader(stream)}
-    pages = {name: (output / row["feedback"]).read_text("utf-8") for name, row in rows.items()}
-    return SimpleNamespace(folder=folder, output=output, before=before, rows=rows, pages=pages)
+    table = {row["file"].removesuffix(".ipynb"): row for row in rows(output)}
+    pages = {name: (output / row["feedback"]).read_text("utf-8") for name, row in table.items()}
+    return SimpleNamespace(folder=folder, output=output, before=before, rows=table, pages=pages)
 
 
 @pytest.mark.parametrize(

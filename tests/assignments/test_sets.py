@@ -114,3 +114,22 @@ def test_handouts_never_overwrite_the_masters(tmp_path):
 def test_a_faulty_master_is_refused(sources, reason, tmp_path):
     with pytest.raises(ValueError, match=reason):
         Master.read(save(replace(tiny(), sources), tmp_path / "01-tiny.ipynb"))
+
+
+def test_a_handout_keeps_the_questions_pictures_and_no_trace_of_the_answers(tmp_path):
+    notebook, secret, public = tiny(), {"image/png": "SECRET"}, {"image/png": "PUBLIC"}
+    task = "![](attachment:a%20b.png)\nBEGIN MARK SCHEME\n![](attachment:a)\nEND MARK SCHEME"
+    notebook.cells.append(cell("drawing", task, "markdown", task=True, locked=True, points=1))
+    title, _, code, *_, advice, drawing = notebook.cells
+    title.source += '\n<img src="attachment:map.png">'
+    advice.source += "\n![](attachment:map.png)"
+    title.attachments = {"map.png": public, "forgotten.png": secret}
+    advice.attachments, drawing.attachments = {"map.png": secret}, {"a b.png": public, "a": secret}
+    advice.metadata.user_expressions = [{"result": secret}]
+    code.metadata.update(colab={"result": secret}, tags=["kept"])
+    code.outputs = [nbformat.v4.new_output("display_data", secret)]
+    notebook.metadata.widgets = {"state": secret}
+    save(notebook, tmp_path / "01-tiny.ipynb")
+    text = write_handouts(tmp_path / "out", tmp_path)[0].read_text(encoding="utf-8")
+    assert "SECRET" not in text and text.count("PUBLIC") == 2 and '"kept"' in text
+    nbformat.validate(nbformat.reads(text, 4))

@@ -1,5 +1,6 @@
 """A master that runs in an instant, and ways to answer a handout."""
 
+import csv
 import json
 import os
 import subprocess
@@ -56,12 +57,21 @@ def save(notebook, path):
     return path
 
 
-def command(*arguments, cwd=ROOT):
+def answer(master, **sources):
+    return replace(master.handout(), RIGHT | sources)
+
+
+def rows(output):
+    with (output / "marks.csv").open(encoding="utf-8-sig", newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+def command(*arguments, cwd=ROOT, **variables):
     line = [sys.executable, "-m", *map(str, arguments)]
     # nbgrader's own commands look for alembic on the PATH, and .venv may not be activated.
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
     options = {"capture_output": True, "encoding": "utf-8", "timeout": 600}
-    return subprocess.run(line, cwd=cwd, env=os.environ | {"PATH": path}, **options)
+    return subprocess.run(line, cwd=cwd, env=os.environ | {"PATH": path} | variables, **options)
 
 
 def nbgrader(course, *arguments):
