@@ -38,7 +38,7 @@ class Series:
         ignored: Iterable[str] = (),
     ) -> None:
         years = _column("year", year)
-        order = year_order(years)
+        order = _year_order(years)
         years = years[order].astype(np.int64)
         if (gaps := np.flatnonzero(np.diff(years) > 1)).size:
             first, last = years[gaps[0]] + 1, years[gaps[0] + 1] - 1
@@ -77,7 +77,7 @@ class Series:
         return f"Series({self.year[0]} to {self.year[-1]}, {shown})"
 
 
-def year_order(years: Array) -> NDArray[np.intp]:
+def _year_order(years: Array) -> NDArray[np.intp]:
     """Return the order that sorts ``years``, which must be whole and all different."""
     if (bad := years[~(abs(years) < 1e9) | (years != np.floor(years))]).size:
         raise ValueError(f"year must hold whole numbers, not {bad[0]:g}")
@@ -90,13 +90,20 @@ def year_order(years: Array) -> NDArray[np.intp]:
     return order
 
 
-def _column(name: str, values: ArrayLike, size: int | None = None) -> Array:
+def with_gaps(name: str, values: ArrayLike) -> Array:
+    """Return an array of floats, with NaN for None, pandas's NA and masked entries."""
     try:
-        if np.asarray(values).dtype.kind not in "iufO":
+        if (array := np.asarray(values)).dtype.kind not in "iufO":
             raise TypeError
-        array: Array = np.ma.filled(np.ma.array(values, dtype=float), np.nan)
+        gaps = np.reshape([str(value) in ("None", "<NA>") for value in array.flat], array.shape)
+        mask = values.mask if isinstance(values, np.ma.MaskedArray) else False
+        return np.where(np.logical_or(gaps, mask), np.nan, array).astype(float)
     except (TypeError, ValueError):
         raise ValueError(f"{name} must be an array of numbers") from None
+
+
+def _column(name: str, values: ArrayLike, size: int | None = None) -> Array:
+    array = with_gaps(name, values)
     if array.ndim != 1 or not array.size or size not in (None, array.size):
         raise ValueError(f"{name} must have one entry for each year, not the shape {array.shape}")
-    return np.asarray(array)
+    return array

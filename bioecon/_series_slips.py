@@ -1,12 +1,13 @@
-"""Slips that leave every cell readable: a comma that splits a number, and a change of unit."""
+"""Slips that leave every cell readable: a number split or run together, or a change of unit."""
 
 import re
 from collections.abc import Container
 from functools import cache
 from statistics import median
 
-from ._series_cells import readings, text, unit_of
+from ._series_cells import readings, text
 from ._series_files import Row
+from ._series_headings import unit_of
 
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(\.\d+)?")
 _SPLIT = re.compile(rf"{_THOUSANDS.pattern}|\d+,\d+")  # or by a decimal comma
@@ -44,6 +45,22 @@ def check_commas(names: list[str], rows: list[Row], year_column: int) -> None:
                     "across two columns. If so, remove the comma or quote the number. If not, give "
                     "every row a cell for each column, and keep bare numbers out of the notes"
                 )
+
+
+def check_spaces(rows: list[Row]) -> None:
+    """Refuse a short row in which a space, typed for a tab, may have run two numbers together."""
+
+    def spaced(row: Row) -> list[str]:
+        return [cell for cell in map(text, row[1]) if re.search(r"\d \d", cell) and readings(cell)]
+
+    longest = max((len(row) for _, row in rows), default=0)
+    if any(spaced(row) for row in rows if len(row[1]) == longest):
+        return
+    for row in filter(spaced, rows):
+        raise ValueError(
+            f"row {row[0]} has {spaced(row)[0]!r}, which may be one number or two. Put a tab "
+            "between two numbers, and no space within one"
+        )
 
 
 def check_units(

@@ -10,6 +10,9 @@ import numpy as np
 
 from ._base import Array
 from ._series import Series
+from ._series_columns import catch_columns, index_columns, left_out
+from ._series_layout import Layout
+from ._series_sources import listed
 from ._series_table import Table
 
 __all__ = ["Series", "read_series"]
@@ -20,7 +23,7 @@ def read_series(
     stock: str | int | None = None,
     *,
     year: str | None = None,
-    catch: str | None = None,
+    catch: str | Sequence[str] | None = None,
     index: str | Sequence[str] | None = None,
     effort: str | None = None,
     stock_column: str | None = None,
@@ -34,13 +37,15 @@ def read_series(
 
     Columns are found by their usual names, in any case and with units. Without an index column the
     index is catch per unit of effort, :math:`I_t = h_t/E_t`. Print the result to see which columns
-    were used. A table that could mean two things is refused, and so is a file over 10 MB.
+    were used. An index may have its own column of years, and is split if a column such as ``fleet``
+    says that it holds several. A table that could mean two things is refused, and so is a file over
+    200 MB. There is a warning if removals such as discards seem to be left out of the catch.
 
     Args:
         path: A CSV file, text separated by tabs or spaces, an xlsx workbook or a DataFrame.
-        stock: The name or code of the stock, if the table holds several.
+        stock: The name or code of the stock, if the rows or the columns hold several.
         year: The heading of the years, if it is not a usual one.
-        catch: The heading of the catches.
+        catch: The heading of the catches, or a list of parts to add up.
         index: The heading of the index, or a list of them.
         effort: The heading of the effort, to use in place of any index.
         stock_column: The heading of the stocks' names.
@@ -65,52 +70,70 @@ def read_series(
         raise ValueError("give index or effort, not both")
     second = index_file is not None or index_sheet is not None
     index_file = path if index_file is None else index_file
+    asked = (catch, index, effort)
+    named = [n for names in asked if names for n in ([names] if isinstance(names, str) else names)]
     with _naming(path):
-        main = other = Table(path, year, sheet, encoding)
-        main.one("year", year)
-        chosen = main.select(stock, stock_column)
-        if (column := main.one("catch", catch)) is None:
-            raise ValueError(
-                "found no catches (money and catch rates do not count). Name their column with "
-                f"catch=. {main.columns()}"
-            )
+        main = other = Table(path, year, sheet, encoding, stock, stock_column)
     with _naming(index_file):
         if second:
-            other = Table(index_file, year, index_sheet, encoding)
-            other.one("year", year if other.has(year) else None)
-            other.select(chosen or stock, stock_column if other.has(stock_column) else None)
-        if stock is not None and "stock" not in main.used | other.used:
-            raise ValueError(f"no column names the stock. Give stock_column=. {other.columns()}")
-        columns, from_effort = _index_columns(other, index, effort)
-        values = other.numbers(columns if second else [column, *columns], decimal)
+            chosen = main.stock or stock
+            other = Table(
+                index_file, year, index_sheet, encoding, chosen, stock_column, second=True
+            )
     with _naming(path):
-        catches = main.numbers([column], decimal)[0] if second else values.pop(0)
-        if not (known := np.flatnonzero(~np.isnan(catches))).size:
-            raise ValueError(f"{main.names[column]!r} is empty. Name another column with catch=")
-        years, catches = (x[known[0] : known[-1] + 1] for x in (main.years, catches))
-        Series(years, catches, np.ones(years.size))  # so that these errors name the catches' file
+        if stock is not None and main.stock is None and other.stock is None:
+            raise ValueError(
+                f"no column or heading names the stock {stock!r}. Give stock_column=. "
+                + main.columns()
+            )
+        layout = index_layout = Layout(main, named)
+        parts = catch_columns(main, catch, second)
+    with _naming(index_file):
+        index_layout = Layout(other, named) if second else layout
+        columns, from_effort = index_columns(other, index, effort, second)
+        times = index_layout.years_of([] if second else parts, columns)
+        values = other.numbers(columns if second else parts + columns, decimal)
+    with _naming(path):
+        amounts = main.numbers(parts, decimal) if second else values[: len(parts)]
+        dates = layout.years_of(parts, []) if second else times
+        fleets = [] if second or from_effort else columns
+        years, catches = _catches(
+            {
+                main.names[j]: layout.by_year(j, dates[j], amount, fleets)[""]
+                for j, amount in zip(parts, amounts, strict=True)
+            }
+        )
     with _naming(index_file):
         indices, lost = {}, []
-        for j, observed in zip(columns, values, strict=True):
-            name, joined = other.names[j], np.full(years.size, np.nan)
-            inside = np.isin(other.years, years)
-            joined[other.years[inside] - years[0]] = observed[inside]
-            unmatched = other.years[~inside & ~np.isnan(observed)]
-            if from_effort:
-                unmatched = np.union1d(unmatched, years[(catches == 0) & (joined > 0)])
-                joined = _per_effort(years, catches, joined)
-            if unmatched.size:
-                lost.append(f"{name} in {', '.join(map(str, unmatched))}")
-            indices["catch/effort" if from_effort else name] = joined
+        for j, column in zip(columns, values[-len(columns) :], strict=True):
+            split = index_layout.by_year(j, times[j], column, columns) or {"": {}}
+            for fleet, observed in split.items():
+                name = f"{other.names[j]} {fleet}".strip()
+                joined = np.array([observed.get(year, np.nan) for year in years])
+                unmatched = np.setdiff1d(list(observed), years).astype(int)
+                if from_effort:
+                    unmatched = np.union1d(unmatched, years[(catches == 0) & (joined > 0)])
+                    joined = _per_effort(years, catches, joined)
+                if unmatched.size:
+                    lost.append(f"{name} in {', '.join(map(str, unmatched))}")
+                if not (fleet and np.isnan(joined).all()):
+                    indices[f"catch/effort {fleet}".strip() if from_effort else name] = joined
+        if from_effort and (np.isfinite(list(indices.values())).sum(axis=0) > 1).any():
+            raise ValueError(
+                f"{other.used['fleet']!r} gives several efforts for one year's catch. Give each "
+                "fleet's own catch per unit of effort as the index"
+            )
         ignored = main.ignored() + (other.ignored() if second else []) + lost
         used = main.used | {k: v for k, v in other.used.items() if k not in main.used}
         series = Series(years, catches, indices, used=used, ignored=ignored)
+    doubts = left_out(main, parts) + index_layout.warnings
     if lost:
-        warnings.warn(
+        doubts.append(
             f"Left out {'; '.join(lost)}, for want of a catch. Add the catches of those years if "
-            "there were any",
-            stacklevel=2,
+            "there were any"
         )
+    for message in dict.fromkeys(doubts):
+        warnings.warn(message, stacklevel=2)
     return series
 
 
@@ -124,27 +147,21 @@ def _naming(source: object) -> Iterator[None]:
         raise ValueError(f"{name}: {error}") from None
 
 
-def _index_columns(
-    table: Table, index: str | Sequence[str] | None, effort: str | None
-) -> tuple[list[int], bool]:
-    """Take the columns that measure abundance, and say whether they hold effort."""
-    if index is not None:
-        names = [index] if isinstance(index, str) else index
-        found = [j for name in names for j in table.find("index", name)]
-    else:
-        found = [] if effort else [j for j in table.find("index") if table.observes(j)]
-    if len(set(names := [table.names[j] for j in found])) < len(found):
-        raise ValueError(f"two indices have the same heading. Rename one. {table.columns()}")
-    if found:
-        table.taken.update(found)
-        table.used["index"] = ", ".join(names)
-        return found, False
-    if (column := table.one("effort", effort)) is None or not table.observes(column):
-        raise ValueError(
-            "found no observations of an index or of effort. Name a column with "
-            f"index= or effort=, or give index_file=. {table.columns()}"
-        )
-    return [column], True
+def _catches(parts: dict[str, dict[int, float]]) -> tuple[Any, Array]:
+    """Add up the parts of the catch, from the first year that has one to the last."""
+    years = np.array(sorted(set().union(*parts.values())))
+    amounts = np.array([[part.get(year, np.nan) for year in years] for part in parts.values()])
+    if not (known := np.flatnonzero(~np.isnan(amounts).all(axis=0))).size:
+        raise ValueError(f"{listed(parts)} is empty. Name another column with catch=")
+    for name, gaps in zip(parts, np.isnan(amounts[:, known]), strict=True):
+        if gaps.any():
+            raise ValueError(
+                f"{name!r} is empty in {years[known][gaps][0]}, so the catches cannot be added up. "
+                "Fill it in, as 0 if there was none"
+            )
+    years, catches = (x[known[0] : known[-1] + 1] for x in (years, amounts.sum(axis=0)))
+    Series(years, catches, np.ones(years.size))  # so that these errors name the catches' file
+    return years, catches
 
 
 def _per_effort(years: Any, catch: Array, effort: Array) -> Array:

@@ -13,6 +13,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import bioecon as be
+from bioecon import _series_files
 
 YEAR, CATCH, CPUE = [2001, 2002, 2003], [1250.5, 0, 980], [2.125, np.nan, 1.5]
 CLEAN = "year,catch,cpue\n2001,1250.5,2.125\n2002,0,\n2003,980,1.5\n"
@@ -118,7 +119,7 @@ REFUSED = [
     (CLEAN.replace("980", "980²"), r"row 4 \(2003\) has '980²' under 'catch'"),
     (CLEAN.replace("2003", "2OO3"), "row 4 has '2OO3' for its year"),
     (CLEAN.replace("2003", ""), "row 4 has '' for its year"),
-    (CLEAN + "2004*,12 t,\n", "row 5 has"),
+    (CLEAN + "2004*,12 t,\n", r"row 5 \(2004\) has '12 t'"),
     (CLEAN.replace("1250.5", "1,250.5"), "row 2 has 4 cells"),
     (CLEAN.replace("2002,0", "2002,1,100"), "row 3 has 4 cells"),
     (CLEAN.replace(",", " "), "row 3 has 2 cells.*NA in gaps"),
@@ -316,13 +317,27 @@ def test_a_dataframe():
         be.read_series(frame.drop(columns="Year"))
 
 
-def test_the_size_limits(save):
-    with pytest.raises(ValueError, match="limit of 10 MB"):
-        be.read_series(save(CLEAN + " " * 10_000_000))
-    with pytest.raises(ValueError, match="limit of 1,000,000 cells"):
-        be.read_series(save(CLEAN + ("," * 10_000 + "\n") * 101))
+def test_the_size_limits(save, monkeypatch):
+    with open(path := save(CLEAN), "ab") as file:
+        file.truncate(200_000_001)
+    with pytest.raises(ValueError, match="limit of 200 MB"):
+        be.read_series(path)
+    for extra, limit in [
+        (" " * 10_000_000, "2,000,000 characters"),
+        ('"\n",' * 600_000, "2,000,000 characters"),
+        ("," * 20_000, "20,000 columns"),
+        ("x\n" * 100_001, "100,000 rows"),
+        (("x" + "," * 10_000 + "\n") * 500, "5,000,000 cells"),
+    ]:
+        with pytest.raises(ValueError, match=f"limit of .*{limit}"):
+            be.read_series(save(CLEAN + extra))
+    for name in "MAX_BYTES", "MAX_CELLS", "MAX_ROWS":
+        monkeypatch.setattr(_series_files, name, 100_000 if name == "MAX_BYTES" else 1000)
+    for extra in ("," * 100 + "\n") * 10, "\n" * 1000:
+        with pytest.raises(ValueError, match="limit of 1,000 cells or 1,000 rows"):
+            be.read_series(save(CLEAN + extra))
     with zipfile.ZipFile(path := save({"Data": ROWS}), "a", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/padding.xml", " " * 10_000_001)
+        archive.writestr("xl/padding.xml", " " * 100_001)
     with pytest.raises(ValueError, match="unpacked, it is over the limit"):
         be.read_series(path)
 
