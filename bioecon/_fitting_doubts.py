@@ -15,6 +15,9 @@ _WIDE = 10  # an interval whose ends differ by this factor settles nothing
 _RISE, _REGAINED = 0.05, 0.2  # in logarithms, a recovery's least size and least share of the fall
 _EXTREME, _SLIP = 5, math.log(1.5)  # an extreme residual's least size: in σ, and in itself
 _ALIKE = 0.02  # independent indices do not keep their ratio as steady as this
+_JUMP, _TENFOLD = math.log(4), math.log(10)  # a mistyped catch's least jump, and its usual one
+_STRONG, _CHANCE = 0.5, 2  # an autocorrelation's least size: in itself, and in standard errors
+_EXACT = 0.01  # residuals this small cannot mislead, however smooth they are
 _REMEDY = (
     "Base no advice on this fit alone: report fit.interval('msy'), and look for earlier years, "
     "or a survey, that saw the stock both fall and recover."
@@ -30,7 +33,8 @@ def doubts(
 ) -> list[str]:
     """Return a message for each thing that is wrong with the best fit, ``point``."""
     path = model.path(point)
-    found = [*_copies(series), *_extremes(series, model, path), *_wrong_start(model, point)]
+    found = [*mistyped_catches(series), *_copies(series), *_extremes(series, model, path)]
+    found += [*_runs(series, model, path), *_wrong_start(model, point)]
     if model.of_path(np.ones_like(path)) - model(point) < model.allowance(0.99):
         found.append(
             "The model fits the index little better than a flat line does, so the data cannot tell "
@@ -61,6 +65,55 @@ def doubts(
             "Leave out each in turn and see how far the MSY moves."
         )
     return found
+
+
+def mistyped_catches(series: Series) -> Iterator[str]:
+    """Name the catches that are about ten times, or a tenth of, what their neighbours suggest."""
+    logs = np.log(np.where(series.catch > 0, series.catch, np.nan))
+    logs = np.pad(logs, 2, constant_values=np.nan)
+    steps = abs(np.diff(logs))
+    if len(steps := steps[~np.isnan(steps)]) < 4:
+        return
+    usual, odd = float(np.median(steps)), []  # a fishery that always leaps about proves nothing
+    for t, year in enumerate(series.year):
+        around = logs[t : t + 5] - logs[t + 2]
+        if np.isnan(around[1]) == np.isnan(around[3]):
+            near, far = around[1], around[3]
+            ends, steady = (near, far), abs(near - far) < math.log(3)
+        else:  # at an end, or beside a closure, continue the line through the next two catches
+            near, far = around[3:] if np.isnan(around[1]) else around[1::-1]
+            ends = near, near + math.log(max(2 - math.exp(min(far - near, 1)), 0.1))
+            steady = abs(near - far) < math.log(2 if near < 0 else 1.5)
+        least = max(_JUMP, 5 * usual)
+        high = max(ends) < -min(least, _JUMP + usual) and min(ends) < -least
+        # Closures and opening years are small too, so a small catch must fit well at ten times.
+        miss = max(min(ends) - _TENFOLD, _TENFOLD - max(ends))
+        beside_closure = not series.catch[max(t - 1, 0) : t + 2].all()
+        room = (0.2 if np.isnan(around[1] + around[3]) else 0.35) + usual
+        low = max(ends) > least and miss < room and not beside_closure
+        if steady and (high or low):
+            odd.append(f"{year} ({series.catch[t]:g})")
+    if odd:
+        yield (
+            f"The catch of {', '.join(odd)} is far out of line with the years beside it, as if "
+            "mistyped tenfold, and the fit takes every catch as exact. Look for a slipped decimal, "
+            "a change of unit or an unfinished year. If the catch is right, keep it."
+        )
+
+
+def _runs(series: Series, model: Likelihood, path: Array) -> Iterator[str]:
+    """Correlate each residual with the next that was observed, across any gap."""
+    for name, errors in zip(series.index, model.errors(path), strict=True):
+        if errors.std() < _EXACT:
+            continue
+        correlation = errors[1:] @ errors[:-1] / (errors @ errors)
+        if correlation > max(_STRONG, _CHANCE / math.sqrt(len(errors))):
+            yield (
+                f"The residuals of {name!r} are strongly autocorrelated ({correlation:.2f}): they "
+                "come in long runs of one sign. The fit takes them as independent, so the MSY may "
+                "be far out and its interval too narrow. Plot them, and look for a change of gear "
+                "or survey, missing catches, or a law or first stock that does not suit."
+            )
 
 
 def _copies(series: Series) -> Iterator[str]:

@@ -1,11 +1,14 @@
 """The two fits that need only a straight line, and the checks that every fit makes of a series."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._base import Array, Result, non_negative_array
+from ._fitting_doubts import mistyped_catches
+from ._series import with_gaps
 from .recruitment import Ricker
 from .series import Series
 
@@ -36,6 +39,8 @@ def fit_equilibrium(series: Series, *, index: str | None = None) -> EquilibriumF
     EquilibriumFit(intercept=10, slope=-1, msy=25, effort=5)
     """
     cpue = checked(series).index[one_index(series, index)]
+    for message in mistyped_catches(series):
+        warnings.warn(message, stacklevel=2)
     seen = ~np.isnan(cpue)
     intercept, slope = _falling_line(
         series.catch[seen] / cpue[seen], cpue[seen], "efforts", "the catch per unit of effort"
@@ -48,15 +53,19 @@ def fit_ricker(spawners: ArrayLike, recruits: ArrayLike) -> Ricker:
 
     Pair each escapement :math:`e` with the recruits :math:`\Gamma` that it produced, in the same
     units. With normal errors in the logarithm, the curve gives the median recruits, not the mean.
+    A pair with a gap (NaN, None or pandas's NA) is left out.
 
     >>> spawners = np.array([20, 60, 150])
     >>> curve = be.fit_ricker(spawners, be.Ricker(a=1.5, K=100)(spawners))
     >>> round(curve.a, 6), round(curve.K, 6)
     (1.5, 100.0)
     """
-    x, y = non_negative_array("spawners", spawners), non_negative_array("recruits", recruits)
+    x, y = with_gaps("spawners", spawners), with_gaps("recruits", recruits)
     if x.ndim != 1 or x.shape != y.shape:
         raise ValueError("spawners and recruits must be two lists of the same length")
+    if (paired := ~(np.isnan(x) | np.isnan(y))).sum() < 3:
+        raise ValueError("the regression needs 3 or more years with both spawners and recruits")
+    x, y = non_negative_array("spawners", x[paired]), non_negative_array("recruits", y[paired])
     if not (x.all() and y.all()):
         raise ValueError("spawners and recruits must be positive: leave out the years with a zero")
     a, slope = _falling_line(x, np.log(y / x), "numbers of spawners", "the recruits per spawner")

@@ -152,8 +152,9 @@ def fit_production(
     (Pella and Tomlinson's, :math:`G = rx[1 - (x/K)^\beta]`). For the last, ``shape`` fixes
     :math:`\beta`; without it :math:`\beta` is estimated. The search needs no starting values. It
     keeps the stock positive and :math:`-G'(K)` below 2, beyond which the model oscillates, and it
-    warns if the data do not determine the fit. It also warns of an extreme residual, of two
-    indices that are proportional, and of a free start that fits better at the 1% level.
+    warns if the data do not determine the fit. It also warns of a catch that looks mistyped
+    tenfold, of an extreme residual, of strongly autocorrelated residuals, of two indices that are
+    proportional, and of a free start that fits better at the 1% level.
 
     >>> catch = [5, 10, 15, 20, 20, 20, 15, 5, 5, 5, 5, 5]
     >>> cpue = [10.2, 9.3, 8.9, 7.6, 6.7, 5.6, 5.0, 4.6, 5.4, 6.1, 7.0, 7.3]

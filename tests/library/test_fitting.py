@@ -3,12 +3,14 @@
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 from scipy import optimize, stats
 
 import bioecon as be
 from bioecon import _fitting_likelihood
+from bioecon._fitting_doubts import mistyped_catches
 
 YEARS = np.arange(1991, 2021)
 DOWN_AND_UP = np.interp(range(30), [0, 12, 17, 29], [0.05, 0.45, 0.1, 0.2])
@@ -214,6 +216,53 @@ def test_a_slipped_decimal_is_named(years, factor):
     assert f"extreme residual in {', '.join(map(str, years))}, and" in text and fit.growth.r <= 2
 
 
+@pytest.mark.parametrize("factor", [0.1, 10, 1000])
+def test_a_mistyped_catch_is_named_in_any_year(factor):
+    catch = np.interp(range(30), [0, 9, 17, 29], [400, 1500, 450, 900]) * np.resize([1, 1.06], 30)
+    for year in YEARS:
+        slipped = catch * np.where(year == YEARS, factor, 1)
+        (message,) = mistyped_catches(be.Series(YEARS, slipped, np.ones(30)))
+        assert message.startswith(f"The catch of {year} ({slipped[year - 1991]:g}) is far out")
+
+
+def test_both_fits_warn_of_a_mistyped_catch():
+    series = simulate()
+    slipped = be.Series(YEARS, series.catch * np.where(YEARS == 2000, 0.1, 1), series.index)
+    assert "catch of 2000" in doubted(slipped)[1]
+    with pytest.warns(UserWarning, match="catch of 2000"):
+        be.fit_equilibrium(slipped)
+
+
+@pytest.mark.parametrize(
+    "catch",
+    [
+        [5, 60, 200, 500, 620, 700, 650, 690],
+        [12, 350, 570, 750, 800, 780, 810, 760],
+        [0, 0, 60, 600, 640, 610, 580, 620],
+        [600, 640, 610, 0, 0, 0, 580, 620, 600],
+        [600, 640, 610, 60, 0, 55, 580, 620, 600],
+        [600, 640, 610, 60, 50, 55, 580, 620, 600],
+        [600, 640, 610, 4, 580, 620, 600],
+        [600, 640, 610, 580, 620, 600, 3],
+        [800, 700, 480, 170, 46, 11, 25, 70, 175, 275],
+        [90, 900, 100, 1100, 80, 850, 95, 1000],
+    ],
+)
+def test_openings_closures_and_cycles_are_not_slips(catch):
+    assert not list(mistyped_catches(be.Series(range(len(catch)), catch, np.ones(len(catch)))))
+
+
+@pytest.mark.parametrize("step", [1, 2])
+def test_residuals_in_long_runs_warn_even_with_gaps(step):
+    series = simulate(sigma=0.02)
+    index = series.index["cpue"] * np.exp(0.25 * np.sin(np.arange(30) / 2.8))
+    index[np.arange(30) % step > 0] = np.nan
+    fit, text = doubted(be.Series(YEARS, series.catch, {"trawl": index}))
+    errors = fit.residuals["trawl"][::step]
+    assert np.corrcoef(errors[1:], errors[:-1])[0, 1] > 0.5
+    assert "'trawl' are strongly autocorrelated" in text
+
+
 def test_a_poor_fit_keeps_its_bound_and_the_warning_of_it():
     catch = np.interp(range(30), [0, 9, 10, 17, 18, 29], [3, 15, 14, 5, 5, 9.5])
     index = project(be.Logistic(0.4, 100), catch)[:-1] * np.where(YEARS == 2006, 10, 1)
@@ -259,6 +308,19 @@ def test_the_ricker_regression_agrees_with_curve_fitting(K):
     other, _ = optimize.curve_fit(lambda x, a, k: np.log(x) + a * (1 - x / k), x, np.log(y))
     curve = be.fit_ricker(K * x, K * y)
     assert (curve.a, curve.K / K) == approx(other)
+
+
+@pytest.mark.parametrize("gap", [np.nan, None, pd.NA])
+@pytest.mark.parametrize(
+    "kind", [list, pd.Series, lambda values: pd.Series(values, dtype="Float64")]
+)
+def test_the_ricker_regression_leaves_out_pairs_with_gaps(gap, kind):
+    x = [20, 60, 150]
+    y = [e * np.exp(1.5 * (1 - e / 100)) for e in x]
+    curve = be.fit_ricker(kind([gap, *x, 80]), kind([7, *y, gap]))
+    assert (curve.a, curve.K) == approx((1.5, 100))
+    masked = be.fit_ricker(np.ma.array([*x, 9], mask=[0, 0, 0, 1]), [*y, 1])
+    assert (masked.a, masked.K) == approx((1.5, 100))
 
 
 @pytest.mark.parametrize(
