@@ -13,6 +13,7 @@ if sys.version_info[:3] < tuple(map(int, '$oldest'.split('.'))):
     sys.exit('is Python %d.%d.%d' % sys.version_info[:3])
 from importlib.util import find_spec
 print(os.path.realpath(sys._base_executable))
+sys.stdout.flush()  # so that a reason comes last
 "
 suitable="$recent
 if not (find_spec('venv') and find_spec('ensurepip')):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from assignments.source import UNKNOWN, names, statements
 
+_MOST_LINES = 1000
 _MAGIC = re.compile(r"get_ipython\(\)\.(system|run_line_magic)\((.*)\)")
 _INLINE = "get_ipython().run_line_magic('matplotlib', 'inline')"
 _DEFINITIONS = ast.Import | ast.ImportFrom | ast.FunctionDef | ast.ClassDef | ast.Pass
@@ -39,10 +40,11 @@ def additions(source: str, blank: str, original: str, givens: set[str]) -> Addit
     expected, theirs = statements(blank) or [], statements(source)
     if theirs is None:  # one stray line must not cost the others
         theirs = []
-        for line in lines[:1000]:
+        for line in lines[:_MOST_LINES]:
             parsed = None if line[0].isspace() else statements(line)
             theirs += parsed or []
             found.dropped += [line.strip()] * (parsed is None)
+        found.dropped += lines[_MOST_LINES:]
     found.restored = not set(expected) <= set(theirs)
     known = {*expected, *(statements(original) or [])}
     last = max((i for i, statement in enumerate(theirs) if statement in known), default=-1)
@@ -78,7 +80,9 @@ def _is_safe(node: ast.AST, private: set[str]) -> bool:
         return all(_is_safe(part, private) for part in inner)
     if isinstance(node, ast.Expr) and isinstance(node.value, ast.Call):
         return isinstance(node.value.func, ast.Attribute) and _owner(node.value.func) in private
-    if isinstance(node, _ASSIGNMENTS) and "get_ipython()" not in ast.unparse(node):
+    if isinstance(node, _ASSIGNMENTS):
+        if any(isinstance(n, ast.Name) and n.id == "get_ipython" for n in ast.walk(node)):
+            return False  # such as "files = !ls"
         parts = (n for n in ast.walk(node) if isinstance(n, ast.Attribute | ast.Subscript))
         return all(_owner(part) in private for part in parts if isinstance(part.ctx, ast.Store))
     return isinstance(node, ast.Break | ast.Continue)

@@ -47,7 +47,11 @@ def read_submission(master: Master, path: Path | File) -> Submission:
     """Restore the tests and their marks, and drop all saved output, tags and settings."""
     file = path if isinstance(path, File) else _only(path)
     handout = {role(cell)["grade_id"]: cell for cell in master.handout().cells if role(cell)}
-    cells = _recognise(master, _read(file))
+    unused = f"Other files in the zip were not used: {_listed(list(file.extras))}"
+    try:
+        cells = _recognise(master, _read(file))
+    except Refused as reason:
+        raise Refused(f"{reason}. {unused}" if file.extras else reason) from reason
 
     given: dict[str, str] = {}
     added: dict[str, list[NotebookNode]] = defaultdict(list)
@@ -85,7 +89,7 @@ def read_submission(master: Master, path: Path | File) -> Submission:
     if _is_copy(master, cells):
         notes.insert(0, LIKE_MASTER)
     if file.extras:
-        notes.append(f"Other files in the zip were not used: {_listed(list(file.extras))}.")
+        notes.append(f"{unused}.")
     return Submission(v4.new_notebook(cells=rebuilt), unanswered, notes)
 
 

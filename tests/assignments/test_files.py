@@ -12,7 +12,7 @@ from assignments.files import submissions
 from assignments.grading import grade
 from assignments.kernel import Limits
 from assignments.masters import Master
-from assignments.submission import read_submission
+from assignments.submission import Refused, read_submission
 from tests.assignments.tiny import answer, command, rows, save, tiny
 
 ASCII = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0", "PYTHONIOENCODING": "ascii"}
@@ -119,6 +119,9 @@ def test_a_students_zip_is_read_alone_or_in_a_folder(master, tmp_path):
     assert read_submission(master, path).notes == ["Other files in the zip were not used: my.csv."]
     for source in (path, path.parent):
         assert [file.name for file in submissions(source)] == ["late.zip/set.ipynb"]
+    path.write_bytes(zipped(("set.ipynb", ""), ("essay.pdf", "")))
+    with pytest.raises(Refused, match="not a notebook.*not used: essay.pdf"):
+        read_submission(master, path)
 
 
 def test_both_commands_run_in_an_ascii_locale(master, tmp_path):

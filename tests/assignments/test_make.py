@@ -101,8 +101,17 @@ def test_the_users_choice_holds_or_is_refused(project):
     assert project.made() == "3.13"
 
 
-@pytest.mark.parametrize("fault", ["old", "no pip", "dangling", "moved", "bare"])
-def test_a_broken_environment_is_replaced_whatever_its_stamps_say(project, fault):
+@pytest.mark.parametrize(
+    ("fault", "reason"),
+    [
+        ("old", "is Python 3.9"),
+        ("no pip", "has no pip"),
+        ("dangling", "does not run"),
+        ("moved", "was moved"),
+        ("bare", "does not run"),
+    ],
+)
+def test_a_broken_environment_is_replaced_whatever_its_stamps_say(project, fault, reason):
     first = project.python("first", 3, 9 if fault == "old" else 13, 0)
     subprocess.run([first, "-m", "venv", project.venv], check=True)
     if fault == "no pip":
@@ -118,6 +127,7 @@ def test_a_broken_environment_is_replaced_whatever_its_stamps_say(project, fault
     project.stamp()
     assert project.make()[0] and project.venv.exists()  # it stays until there is a replacement
     project.python("python3.12", 3, 12, 1)
+    assert f"Replacing .venv, as its python {reason}" in project.make()[1]
     assert project.made() == "3.12"
 
 

@@ -53,6 +53,7 @@ def test_a_safe_addition_is_kept(code):
         "%pip install bioecon",
         "!pip install bioecon",
         "%matplotlib qt",
+        "files = get_ipython().getoutput('ls')",
         "rate = 3",
         "rate += 1",
         "del rate",
