@@ -106,10 +106,13 @@ def _runs(series: Series, model: Likelihood, path: Array) -> Iterator[str]:
     for name, errors in zip(series.index, model.errors(path), strict=True):
         if errors.std() < _EXACT:
             continue
-        correlation = errors[1:] @ errors[:-1] / (errors @ errors)
-        if correlation > max(_STRONG, _CHANCE / math.sqrt(len(errors))):
+        squares = errors @ errors
+        correlation = errors[1:] @ errors[:-1] / squares
+        # Durbin and Watson's estimate allows for the two ends, which matter in a short series.
+        smoothness = 1 - (np.diff(errors) ** 2).sum() / (2 * squares)
+        if max(correlation, smoothness - 0.1) > max(_STRONG, _CHANCE / math.sqrt(len(errors))):
             yield (
-                f"The residuals of {name!r} are strongly autocorrelated ({correlation:.2f}): they "
+                f"The residuals of {name!r} are strongly autocorrelated: they "
                 "come in long runs of one sign. The fit takes them as independent, so the MSY may "
                 "be far out and its interval too narrow. Plot them, and look for a change of gear "
                 "or survey, missing catches, or a law or first stock that does not suit."

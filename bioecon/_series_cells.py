@@ -5,7 +5,7 @@ import re
 
 from ._series_files import Cell
 
-RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵖʳ⁽⁾"
+RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵖʳ⁽⁾˒"
 # The letters g, k, m and t are left out, since they may be units.
 _BRACKETED = r"[(\[](?:[1-9]\d?|[a-fhijpr*]|(?:prov|prel|est|rev)[a-z]*\.?)[)\]]"
 MARK = re.compile(rf"[*†‡§¶{RAISED}]\)?|{_BRACKETED}", re.I)
@@ -47,6 +47,13 @@ def unmarked(cell: Cell) -> str:
     return _MARKED.sub("", text(cell)) or text(cell)
 
 
+def is_footnote(row: list[Cell]) -> bool:
+    """Say whether a row only comments on a year, as "*2019, provisional" does."""
+    words = [cell for cell in row[1:] if not is_gap(cell)]
+    marked = unmarked(row[0]) != text(row[0]) and year(row[0]) is not None
+    return marked and bool(words) and not any(re.search(r"\d", text(cell)) for cell in words)
+
+
 def is_season(cell: Cell) -> bool:
     """Say whether a cell spans two years, as 1990/91 does."""
     return bool(_SEASON.fullmatch(unmarked(cell)))
@@ -54,7 +61,8 @@ def is_season(cell: Cell) -> bool:
 
 def year(cell: Cell) -> int | None:
     """Return the year of a number, a date or a season such as 1990/91, which counts as 1990."""
-    if season := _SEASON.fullmatch(cell := unmarked(cell)):
+    cell = re.sub(r"(?<=\d{4}) ?[a-h]$", "", unmarked(cell))  # on a year, a letter is no unit
+    if season := _SEASON.fullmatch(cell):
         return int(season[1]) if str(int(season[1]) + 1).endswith(season[2]) else None
     found = _YEAR.fullmatch(cell)
     return int(re.sub(r"\D", "", found[found.lastindex or 0])) if found else None

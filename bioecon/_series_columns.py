@@ -85,7 +85,14 @@ def left_out(table: Table, columns: list[int]) -> list[str]:
         return False
 
     if not (missing := [j for j in parts[:50] if not included(j)]):
-        return []
+        return [
+            f"The catch is {table.used['catch']!r}, but {table.names[j]!r} is larger. If that is "
+            f"the whole catch, give catch={table.names[j]!r}"
+            for j, amounts in free.items()
+            if headings.words(table.names[j]) == ["total"]
+            and (amounts >= catch).all()
+            and amounts.sum() > 1.01 * catch.sum()
+        ]
     names = [table.names[j] for j in (*columns, *missing)]
     return [
         f"The catch is {table.used['catch']!r}, which may leave out {listed(names[len(columns) :])}"
@@ -138,11 +145,13 @@ def _measures(table: Table, columns: list[int]) -> list[int]:
     words = {j: set(headings.words(table.headings[j].full)) for j in found}
     subjects = {j: headings.subject(table.headings[j].full) for j in found}
     plain = [j for j in found if words[j] - {"obs"} == subjects[j]]
-    found = [
-        j
-        for j in found
-        if j in plain or not any(subjects[j] - {"index"} <= words[k] for k in plain)
-    ]
+
+    def describes(j: int, k: int) -> bool:
+        if subjects[j] != {"index"} and words[j] & {"number", "numbers", "weight"}:
+            return subjects[j] == words[k]  # for these may be what a catch rate is measured in
+        return subjects[j] - {"index"} <= words[k]
+
+    found = [j for j in found if j in plain or not any(describes(j, k) for k in plain)]
     sets = {j: (values := table.rough(j))[~np.isnan(values)] for j in found}
     return [j for j in found if len(sets[j]) < 5 or np.ptp(sets[j]) > 0] or found
 

@@ -99,7 +99,8 @@ class Header:
         for number, row in self.rows[self.top + 1 :]:
             if number < end and self._lines_up(row):
                 lower = _plain(["" if cells.is_gap(cell) else text(cell) for cell in row])
-                grid.append([part if len(part.split()) < 6 else "" for part in lower])
+                grouped = "" in main[self.year + 1 :]  # if not, a long cell only describes
+                grid.append([p if grouped or len(p.split()) < 6 else "" for p in lower])
         width = width if self.separator else max(map(len, grid))
         return [(row + [""] * width)[:width] for row in grid], position
 
@@ -212,6 +213,8 @@ def _headings(
     for j, heading in enumerate(found if len(levels) > 1 else []):
         name = heading.full if names[heading.name] > 1 else heading.name
         kind = _role(heading.parts, True)  # a last resort, as for "Fishery" over "Catch"
+        if counts[main][levels[main][j]] == 1 and role(levels[main][j]) == "index":
+            kind = "index"  # or for the only index, described as "fitted"
         found[j] = Heading(
             name, heading.role or (None if kind in {*roles, "stock"} else kind), heading.parts
         )
@@ -235,11 +238,16 @@ def _flat(found: list[Heading], stock: str) -> tuple[list[Heading | None], str |
     name = re.compile(rf"(?<![^\W_]){re.escape(stock)}(?![^\W_])", re.I)
     if not stock or not any(name.search(heading.name) for heading in found):
         return list(found), None
+    catches = any(headings.removal(heading.name) for heading in found)
+    short = len(stock) < 2 or stock.isdigit()
+    if short and not catches and stock not in [heading.name for heading in found]:
+        return list(found), None  # "Index 1" and "Index 2" are hardly stocks
     mine: list[Heading | None] = []
     for heading in found:
         if name.search(heading.name):
             rest = re.sub(r"[(\[]\W*[)\]]", "", name.sub("", heading.name)).strip(" _.:-")
             mine.append(Heading(heading.name, role(rest), (rest,)))
         else:
-            mine.append(heading if heading.role == "year" else Heading(heading.name))
+            general = not catches and all(map(headings.is_survey, headings.words(heading.name)))
+            mine.append(heading if heading.role == "year" or general else Heading(heading.name))
     return mine, stock

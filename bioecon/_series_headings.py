@@ -42,10 +42,10 @@ _MONEY = re.compile(
 _SIGNS = re.compile(r"[$¢£¥\u20a0-\u20c0%]|/[\d ]*[^\W\d]|[^\W\d] ?\^?[-−⁻][1¹](?!\d)")
 # These describe an index only beside one: alone, "CPUE weight" is a catch rate by weight.
 _BESIDE = re.compile(
-    r"t|times?|years?|yr|dates?|days?|doy|week|season|quarter|qtr|period|weights?|weighting|wt|wgt|w"
+    r"times?|years?|yr|dates?|days?|doy|week|season|quarter|qtr|period|weights?|weighting|wt|wgt|w"
     r"|lambda|n|no|num|numbers?|count|size|n?obs|n?tows|n?hauls|n?sets|stations|trips|records"
     r"|vessels|boats|effort|catch|precision|uncertainty|quality|coverage|depth|age|code|use|used|ul"
-    r"|night"
+    r"|night|of|fraction|julian|start|mid|q|catchability"
 )
 _SURROUNDINGS = re.compile(
     r"\b(temp|temperature|sst|salinity|rain\w*|wind|oxygen|nao|pdo|enso|climate|lat|latitude|lon"
@@ -53,7 +53,8 @@ _SURROUNDINGS = re.compile(
 )
 _TIME = re.compile(r"years?|yr|seasons?|time|dates?|period")
 _OTHER_TIME = re.compile(
-    r"\b(class|cohort|brood|birth|publi\w+|assessment|updated?|revis\w+|report\w*|entered|end)\b"
+    r"\b(class|cohort|brood|birth|publi\w+|assessment|updated?|revis\w+|report\w*"
+    r"|entered|end|next|previous|last|lag)\b"
 )
 _SURVEY = re.compile(r"\b(surveys?|cruise|index|[cl]pue|abundance|biomass|i)\b")
 _FLEET = re.compile(
@@ -61,7 +62,7 @@ _FLEET = re.compile(
     r"|(index|[cl]pue)( (name|id|code|type|source|label))?$)\b"
 )
 _REMARKS = re.compile(
-    r"\b(notes?|comments?|remarks?|status|flags?|quality|sources?|ref|references?|provisional|final"
+    r"\b(notes?|comments?|remarks?|status|flags?|quality|ref|references?|provisional|final"
     r"|units?|uom|management|regulations?|regime|phase|period|decade)\b"
 )
 _CATCH = re.compile(r"\b(catch(es)?|landings?|landed|harvest|yield|removals)\b")
@@ -95,14 +96,15 @@ def role(heading: str) -> str | None:
 def _only_resembles(key: str, heading: str, name: str) -> bool:
     if key == "catch":
         return _money(heading)
-    return key == "index" and bool(_statistic(heading) or re.search(r" (n|units?)$", name))
+    return key == "index" and bool(is_statistic(heading) or re.search(r" (n|units?)$", name))
 
 
 def _money(heading: str) -> bool:
     return bool(_MONEY.search(_words(heading)) or _SIGNS.search(heading))
 
 
-def _statistic(heading: str) -> bool:
+def is_statistic(heading: str) -> bool:
+    """Say whether a column describes another, or is derived from it."""
     return bool(
         _ABOUT.search(_words(re.sub(r"(/| per )[^)\]]*", "", heading)))
         or _DERIVED.search(_words(heading))
@@ -149,9 +151,9 @@ def is_survey(heading: str) -> bool:
 
 def is_fleet(heading: str) -> bool:
     """Say whether labels under this heading would tell one index from another."""
-    return bool(_FLEET.search(_phrase(heading))) and (
-        role(heading) == "index" or heading.casefold().endswith("source") or not is_remark(heading)
-    )
+    name = _phrase(heading)
+    measured = re.search(r"\b(size|count|length|power|effort|days|month|done)\b", name)
+    return bool(_FLEET.search(name)) and not (measured or is_remark(heading))
 
 
 def is_remark(heading: str) -> bool:
@@ -161,11 +163,7 @@ def is_remark(heading: str) -> bool:
 
 def is_aside(heading: str) -> bool:
     """Say whether a column is plainly no measure of abundance."""
-    return (
-        _statistic(_spaced(heading))
-        or any(map(_SURROUNDINGS.fullmatch, words(heading)))
-        or is_other_time(heading)
-    )
+    return is_statistic(_spaced(heading)) or any(map(_SURROUNDINGS.fullmatch, words(heading)))
 
 
 def subject(heading: str) -> set[str]:
@@ -197,6 +195,7 @@ def qualifiers(heading: str) -> set[str]:
 
 def words(heading: str) -> list[str]:
     """Return the words of a heading, less any unit in brackets or after a stroke."""
+    heading = re.sub(r"\((time|date|season)\)", r" \1", heading, flags=re.I)
     return _phrase(re.sub(r"[(\[].*|\w*(/| per ).*", "", heading)).split()
 
 

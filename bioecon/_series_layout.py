@@ -2,6 +2,7 @@
 
 from collections import Counter
 from itertools import groupby
+from unicodedata import normalize
 
 import numpy as np
 
@@ -75,7 +76,7 @@ class Layout:
         if not any(map(self._differs, self.times)):
             return found
         data = [j for j in table.own if j not in self.times and np.isfinite(table.rough(j)).any()]
-        data = [j for j in data if not headings.is_aside(table.names[j])]
+        data = [j for j in data if not headings.is_statistic(table.names[j])]
         nearest = {j: self._nearest(j) for j in (*data, *found)}
         if table.year_named and main not in nearest.values():
             return found
@@ -90,7 +91,12 @@ class Layout:
                     raise self._whose(t)  # it is named for another column, and stands by this
                 t = main
             found[j] = t if self._differs(t) else main
-        for t in sorted(set(self.times) - {main, *nearest.values(), *found.values()}):
+        claimed = {
+            t
+            for j, t in nearest.items()
+            if not (t in surveys and headings.is_aside(table.names[j]))
+        }
+        for t in sorted(set(self.times) - {main, *claimed, *found.values()}):
             beside = abs(t - main) == 1 and table.headings[t].role != "year"
             if t in surveys and len(indices) == 1 and found[indices[0]] == main:
                 found[indices[0]] = t
@@ -106,14 +112,17 @@ class Layout:
         return ValueError(
             f"{names[t]!r} (column {t + 1}) and {names[self.main]!r} hold different years, and it "
             "is not clear which columns each dates. Put each column of years just before its own "
-            "columns, with the catches' first, or give the index a file of its own (index_file=)"
+            "columns, with the catches' first, or give the index a file of its own (index_file=). "
+            "If one column dates every row, name it with year="
         )
 
     def _labels(self, j: int, seen: list[int]) -> list[str]:
         """Return a column's labels in some rows, if it sorts them into a few kinds."""
         column, spelling = self.table.column(j), dict[str, str]()
         labels = ["" if cells.is_gap(column[i]) else text(column[i]) for i in seen]
-        labels = [spelling.setdefault(cells.key(label), label) for label in labels]
+        labels = [
+            spelling.setdefault(cells.key(normalize("NFC", x).rstrip(".")), x) for x in labels
+        ]
         kinds = set(labels) - {""}
         codes = all(label.isdigit() or not cells.is_number(label) for label in kinds)
         most = max(len(labels) / 2, 0 if any(map(cells.is_number, kinds)) else 2)
@@ -142,7 +151,7 @@ class Layout:
                 table.taken.add(k)
                 table.used["fleet"] = name
                 found.append(labels)
-            elif not (headings.is_remark(name) or headings.is_aside(name)) and (
+            elif not headings.is_remark(name) and (
                 headings.is_fleet(name) or not any(map(str.isdigit, kinds))
             ):
                 self._suspect(k, j, labels, found)

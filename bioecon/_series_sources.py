@@ -100,9 +100,12 @@ def _also_spaced(header: Header) -> bool:
 
 def _no_header(readings: Iterable[list[Row]], year: str | None) -> str:
     """Explain the likeliest reading: the one with the most numbers in it."""
-    rows = max(
-        readings, key=lambda r: sum(cells.is_number(c) for _, row in r for c in row), default=[]
-    )
+
+    def merit(rows: list[Row]) -> tuple[int, bool]:
+        numbers = sum(cells.is_number(cell) for _, row in rows for cell in row)
+        return numbers, any(len(row) > 1 for _, row in rows)
+
+    rows = max(readings, key=merit, default=[])
     if not rows:
         return "it is empty"
     rows = [row for row in rows if not cells.is_comment(row[1][0])] or rows

@@ -125,7 +125,7 @@ class Table:
 
         rows, size = [], 0
         for row in files.tidied(filter(may_be_wanted, self._below()) if seen else self._below()):
-            if not cells.is_comment(row[1][0]):
+            if not (cells.is_comment(row[1][0]) or cells.is_footnote(row[1])):
                 rows.append(row)
                 size += max(width, len(row[1]))
             if len(rows) > MAX_KEPT_ROWS or size > MAX_KEPT_CELLS:

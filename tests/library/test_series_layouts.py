@@ -150,6 +150,18 @@ def test_a_total_is_taken_and_not_its_parts(table, header):
     check(be.read_series(source), CPUE)
 
 
+def test_a_larger_total_that_stands_apart_warns(table):
+    with pytest.warns(UserWarning, match="catch='Total'"):
+        be.read_series(table("Total,Year,CPUE,Catch", CATCH, YEARS, CPUE, NETS))
+
+
+@pytest.mark.parametrize(("stock", "names"), [(1, "Index 1,Index 2"), ("cod", "Cod CPUE,Index")])
+def test_a_stocks_name_in_a_heading_hides_none_of_its_indices(table, stock, names):
+    catches = table("Stock,Year,Catch", [stock] * 12, YEARS, CATCH)
+    indices = table(f"Year,{names}", YEARS, CPUE, PLACED)
+    check(be.read_series(catches, stock, index_file=indices), CPUE, PLACED)
+
+
 def test_parts_without_a_total_are_refused_or_added_on_request(table):
     source = table("Year,Catch,,CPUE\n,Nets,Lines,", YEARS, NETS, LINES, CPUE)
     with pytest.raises(ValueError, match="'Catch Nets', 'Catch Lines' could each.*add up"):
@@ -168,6 +180,7 @@ def test_parts_without_a_total_are_refused_or_added_on_request(table):
         "Year,Catch,CPUE,\n,,Mean,SE",
         "Year,Catch,CPUE,CPUE\n,t,Estimate,n",
         "Year,Catch,Survey,\n,,Index,CV",
+        "Year,Catch,CPUE,Boats\nAs landed,All ports,Fitted GLM,Share",
         "Year,Total,Catch,Landings\n,catch,per hour,USD",
         ",Fishery,Survey,Sea\nYear,Catch,Index,Temperature",
         "Year,Fishery,Trawl,Recruitment\n,Catch,CPUE,index",
@@ -232,7 +245,7 @@ def test_spliced_fleets_are_separate_indices(table, name, labels):
 
 
 def test_spliced_efforts_are_separate_indices(table):
-    rates, gear = np.divide(CATCH, CPUE).tolist(), ["pots"] * 6 + ["Nets"] * 5 + ["nets"]
+    rates, gear = np.divide(CATCH, CPUE).tolist(), ["pots"] * 6 + ["Nets"] * 5 + ["nets."]
     series = be.read_series(table("year,catch,gear,effort", YEARS, CATCH, gear, CPUE))
     check(series, rates[:6] + GAP * 6, GAP * 6 + rates[6:])
 
@@ -253,14 +266,27 @@ def test_a_change_under_an_unknown_heading_warns_but_a_remark_does_not(table):
     spells = ["sail"] * 7 + ["motor"] * 5
     with pytest.warns(UserWarning, match="'Flotte' changes from 'sail' to 'motor'"):
         be.read_series(table("Year,Catch,Flotte,CPUE", YEARS, CATCH, spells, CPUE))
-    for name, column in ("Status", spells), ("Vessels", [12] * 6 + [15] * 6), ("Survey", SHARES):
+    for name, column in (
+        ("Status", spells),
+        ("Vessels", [12] * 6 + [15] * 6),
+        ("Survey", SHARES),
+        ("Fleet size", [2] * 6 + [3] * 6),
+    ):
         check(be.read_series(table(f"Year,Catch,{name},CPUE", YEARS, CATCH, column, CPUE)), CPUE)
 
 
 @pytest.mark.parametrize(
     "name",
     ["index_time", "IndexYear", "Index season", "index weight", "index_wt", "n_cpue", "CPUE tows"]
-    + ["cpue_date", "index.cv", "CPUE quarter", "Index sample size", "cpue_effort", "index_doy"],
+    + [
+        "cpue_date",
+        "index.cv",
+        "CPUE quarter",
+        "Index (time)",
+        "Index sample size",
+        "cpue_effort",
+        "index_doy",
+    ],
 )
 def test_a_column_about_an_index_is_not_one(table, name):
     series = be.read_series(table(f"Year,Catch,CPUE,{name}", YEARS, CATCH, CPUE, SHARES))
@@ -288,7 +314,13 @@ def test_a_file_of_indices_has_a_column_for_each_fleet(table):
 @pytest.mark.parametrize(
     "name",
     ["Discards", "dead_discards (t)", "By-catch", "Recreational", "Unreported catch", "IUU", "IBC"]
-    + ["Unallocated_Removals", "Foreign landings", "Longline catch", "Subsistence harvest"],
+    + [
+        "Unallocated_Removals",
+        "Non-reported",
+        "Foreign landings",
+        "Longline catch",
+        "Subsistence harvest",
+    ],
 )
 def test_removals_left_out_of_the_catch_warn(table, name):
     for catch in "Catch", "Total landings":
@@ -321,6 +353,11 @@ def test_footnotes_change_no_number(table, mark):
     top = "" if mark == "p" else mark
     source = table(f"Year{top},Catch{top},CPUE{top}", *map(marked, (YEARS, CATCH, CPUE)))
     check(be.read_series(source), CPUE)
+
+
+@pytest.mark.parametrize("note", ["* 2001, provisional", "2001*,revised,", "(1) From 2 ports"])
+def test_a_footnote_is_not_a_row(typed, note):
+    assert be.read_series(typed(f"Year,Catch,CPUE\n2001a,5,2\n{note}")).catch == [5]
 
 
 def test_a_raised_figure_needs_its_footnote(typed, tmp_path):
@@ -392,7 +429,7 @@ def test_blanks_and_row_names(typed, text):
         ("# Simulated\nwhen;taken;seen\n2001;5;2", "columns are 'when', 'taken', 'seen'"),
         ("Entity,Year,Catch,CPUE\nBay,2001,5,2\nCape,2001,6,3", "stock_column=.*'Entity'"),
         ("Year,2001,2002,2003,2004,2005\nCatch,5,6,7,8,9", "Transpose"),
-        ("Year,Catch,CPUE\n", "no rows of numbers"),
+        ("Year,Catch,CPUE\n", "no rows of numbers under 'Year', 'Catch'"),
     ],
 )
 def test_a_message_names_the_true_cause(typed, text, message):
