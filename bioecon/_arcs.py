@@ -6,6 +6,7 @@ Callers turn numpy's warnings off.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -111,7 +112,7 @@ class Arc:
         bend = slope[:-1] + slope[1:] - 2 * chord
         powers = [bend / step**2, (chord - slope[:-1] - bend) / step, slope[:-1], value[:-1]]
         spline = PPoly.construct_fast(np.array(powers), time[n:])
-        self._path = lambda t: spline(t).T
+        self._path = partial(_rows, spline)
         self.length = self.moving = float(time[-1])
         self.end = stop
         return True
@@ -152,7 +153,7 @@ class Arc:
         if not solution.success:
             raise ConvergenceError(f"the path from a stock of {start:g} failed: {solution.message}")
         self.moving = float(solution.t[-1])
-        self._path = lambda t: (solution.sol(t).T * (scale, money)).T
+        self._path = partial(_scaled, solution.sol, (scale, money))
         if solution.status == 1 or math.isinf(self.length):
             self.end = goal
         else:
@@ -220,6 +221,15 @@ class Arc:
         hamiltonian = _solve_linear(change, t, length, edge, abs(rent), at_start=at_start)
         drift, rent = flows(t)
         return np.asarray((hamiltonian - rent) / drift)
+
+
+# An arc's path is built from these two, and not from lambdas, so that it can be pickled.
+def _rows(spline: PPoly, t: Values) -> Values:
+    return spline(t).T
+
+
+def _scaled(path: Callable[[Values], Values], units: tuple[float, float], t: Values) -> Values:
+    return (path(t).T * units).T
 
 
 def _solve_linear(

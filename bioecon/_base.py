@@ -13,6 +13,8 @@ Array: TypeAlias = NDArray[np.float64]
 Values: TypeAlias = Any
 _Option = TypeVar("_Option")
 
+_ROUNDING = 1e-12
+
 
 class ConvergenceError(RuntimeError):
     """A solver could not reach its tolerance, so it gives no answer.
@@ -47,20 +49,26 @@ def non_negative(name: str, value: object) -> float:
     return number
 
 
+def rounded_to(value: float, *targets: float) -> float:
+    """Return the target from which ``value`` differs only by rounding, or else ``value``."""
+    return next((t for t in targets if math.isclose(value, t, rel_tol=_ROUNDING)), value)
+
+
 def fraction(name: str, value: object) -> float:
     """Return ``value`` as a float from 0 to 1."""
-    if not 0 <= (number := finite(name, value)) <= 1:
+    number = finite(name, value)
+    if not -_ROUNDING <= number <= 1 + _ROUNDING:
         raise ValueError(f"{name} must be from 0 to 1, not {number:g}")
-    return number
+    return min(max(number, 0.0), 1.0)
 
 
 def whole(name: str, value: object, least: int = 1) -> int:
-    """Return ``value`` as an integer. A slider's 5.0 will do for 5."""
+    """Return ``value`` as an integer. A slider's 5.0 will do for 5, and so will 0.3 / 0.1 for 3."""
     number = (
         value.item() if isinstance(value, np.ndarray | np.generic) and not value.ndim else value
     )
-    if isinstance(number, float) and number.is_integer():
-        number = int(number)
+    if isinstance(number, float) and abs(number) < math.inf:
+        number = rounded_to(number, round(number))
     if isinstance(number, bool) or not isinstance(number, Integral) or int(number) < least:
         raise ValueError(f"{name} must be a whole number, {least} or more, not {value!r}")
     return int(number)

@@ -11,11 +11,11 @@ from scipy.special import softmax
 from ._base import (
     Array,
     Values,
-    non_negative,
     non_negative_array,
     store,
     whole,
 )
+from ._functions import UserFunction
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +97,7 @@ class Leslie:
         for _ in range(whole("years", years)):
             young, survivors = float(self.fecundity @ rows[-1]), self.survival * rows[-1]
             if recruitment is not None:
-                young = non_negative("recruitment", recruitment(young))
+                young = UserFunction("recruitment", recruitment, "young").amount(young)
             rows.append(np.append(young, survivors[:-1]))
             rows[-1][-1] += survivors[-1]
         return np.array(rows)

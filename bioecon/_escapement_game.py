@@ -84,8 +84,7 @@ class Game:
         if self.over:
             raise ValueError("the game is over: ask for its score(), or start a new Game")
         model, best, x = self._model, self._best, self._stocks
-        catches = np.array([finite("catch", catch), best.harvest(x[1])])
-        rents = model.rent(x, catches)
+        catches, rents = model.fish(x, np.array([finite("catch", catch), best.harvest(x[1])]))
         recruits, rho = model.recruits(x - catches), 1 / (1 + model.interest_rate)
         shocks, weights = model.quadrature
         prospect = rents[0] + rho * weights @ best.value_at(shocks * recruits[0])

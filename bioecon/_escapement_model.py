@@ -7,22 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from ._base import Array, Values, non_negative, positive, store
-from ._roots import find_root
 from .growth import GrowthLaw
+from .recruitment import _Recruits
 
 # Even spacing beats Gauss-Hermite here, because the value's second derivative has a jump.
 _NORMAL = np.linspace(-4.5, 4.5, 25)
-
-
-def apply(name: str, function: Callable[[Values], Values], stocks: Array) -> Array:
-    """Return a reader's function at each stock, whether or not it was written for arrays."""
-    if not callable(function):
-        raise ValueError(f"{name} must be a function of the stock, not {function!r}")
-    with np.errstate(all="ignore"):
-        try:
-            return np.broadcast_to(np.asarray(function(stocks.copy()), dtype=float), stocks.shape)
-        except (TypeError, ValueError):
-            return np.array([function(x) for x in stocks], dtype=float)
 
 
 @dataclass(frozen=True)
@@ -43,26 +32,25 @@ class Model:
         store(
             self,
             sigma=non_negative("sigma", self.sigma),
-            interest_rate=positive("interest_rate", self.interest_rate),
+            interest_rate=non_negative("interest_rate", self.interest_rate),
             break_even_stock=non_negative("break_even_stock", self.break_even_stock),
         )
         if self.sigma > 2:
             raise ValueError(f"sigma is the noise in a logarithm; at most 2, not {self.sigma:g}")
 
     @cached_property
+    def recruits(self) -> _Recruits:
+        """The mean recruitment, as a function of the escapement."""
+        return _Recruits(self.recruitment)
+
+    @cached_property
     def capacity(self) -> float:
         """The largest stock that replaces itself, which sets the scale of the grid."""
         if hasattr(self.recruitment, "capacity"):
             return positive("recruitment.capacity", self.recruitment.capacity)
-        trials = np.geomspace(1e-12, 1e18, 3001)
-        grows = np.flatnonzero(apply("recruitment", self.recruitment, trials) > trials)
-        if not grows.size or grows[-1] == len(trials) - 1:
-            raise ValueError(
-                "recruitment must exceed the escapement at some stock, and fall short of it at "
-                "all large ones"
-            )
-        low, high = trials[grows[-1] :][:2]
-        return find_root(lambda e: self.recruits(np.array([e]))[0] - e, low, high)
+        if not (capacity := self.recruits.unfished_stock(survival=0)):
+            raise ValueError("recruitment must exceed the escapement at some stock")
+        return capacity
 
     @cached_property
     def quadrature(self) -> tuple[Array, Array]:
@@ -77,30 +65,22 @@ class Model:
         normal = np.random.default_rng(seed).standard_normal((years, paths))
         return np.exp(self.sigma * normal - self.sigma**2 / 2)
 
-    def recruits(self, escapement: Array) -> Array:
-        """Return the mean recruitment. A negative one counts as none, and so does no spawning."""
-        recruits = np.where(escapement > 0, apply("recruitment", self.recruitment, escapement), 0)
-        if (bad := escapement[~(recruits < np.inf)]).size:
-            raise ValueError(f"recruitment is not a finite number at an escapement of {bad[0]:g}")
-        return np.maximum(recruits, 0)
-
     def liquidation(self, stock: Values) -> Values:
         """Return z(x), the integral of the margin from the break-even stock."""
         even = self.break_even_stock
         return stock - even - even * np.log(stock / even) if even else stock
 
-    def rent(self, stock: Array, catch: Array) -> Array:
-        """Return z(x) - z(x - h), or say why the catch is impossible."""
-        even = self.break_even_stock
-        if (bad := ~((catch >= 0) & (catch <= stock))).any():
+    def fish(self, stock: Array, catch: Array, name: str = "catch") -> tuple[Array, Array]:
+        """Return the catch and its rent z(x) - z(x - h), or say why the catch is impossible."""
+        even, asked, catch = self.break_even_stock, catch, catch.clip(0, stock)
+        if (bad := ~(abs(asked - catch) <= 1e-12 * stock)).any():  # rounding is forgiven
             raise ValueError(
-                f"catch must be from 0 to the stock of {stock[bad][0]:g}, not {catch[bad][0]:g}"
+                f"{name} must be from 0 to the stock of {stock[bad][0]:g}, not {asked[bad][0]:g}"
             )
         share = np.divide(catch, stock, out=np.zeros_like(stock), where=stock > 0)
         if even and (bad := share == 1).any():
             raise ValueError(
-                f"catch must be less than the whole stock of {stock[bad][0]:g}: "
+                f"{name} must be less than the whole stock of {stock[bad][0]:g}: "
                 "the last fish costs infinitely much to find"
             )
-        rent: Array = catch + (even * np.log1p(-share) if even else 0)
-        return rent
+        return catch, catch + (even * np.log1p(-share) if even else 0)

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,9 +33,11 @@ class Policy(Result):
     stock: Array
     #: The best escapement from each of them.
     policy: Array
-    #: The expected present value from each of them, in units of the price.
+    #: The expected present value from each of them, in units of the price. For the very smallest,
+    #: `value_at` is more exact.
     value: Array
     _model: Model = field(repr=False)
+    _deep: bool = field(repr=False, default=False)
 
     def harvest(self, stock: ArrayLike) -> Values:
         """Return the best catch from any stock. This is a rule that `simulate` accepts.
@@ -53,7 +56,7 @@ class Policy(Result):
         return unwrap(np.maximum(x - targets[below], 0))
 
     def value_at(self, stock: ArrayLike) -> Values:
-        """Return the expected present value from any stock; below the grid, a proportion.
+        """Return the expected present value from any stock.
 
         >>> terms = dict(sigma=0, interest_rate=0.05, break_even_stock=15)
         >>> best = be.escapement.optimal_policy(be.Ricker(0.8, 100), **terms)
@@ -63,7 +66,21 @@ class Policy(Result):
         x, z = non_negative_array("stock", stock), self._model.liquidation
         raised = np.maximum(x, self.stock[0])
         surplus = np.interp(np.log(raised), np.log(self.stock), self.value - z(self.stock))
-        return unwrap(np.maximum(z(raised) + surplus, 0) * x / raised)
+        value = np.maximum(z(raised) + surplus, 0)
+        if (inflow := self._model.recruits(0.0)) < self.stock[0]:
+            value = np.where(x + inflow > 0, value, 0.0)
+            if not self._deep and (low := (x + inflow > 0) & (x < 1e3 * self.stock[0])).any():
+                value = np.where(low, self._deeper.value_at(x), value)
+        if not self._model.break_even_stock:  # below the grid, there are fewer fish to sell
+            value = np.where(x < raised, np.maximum(value - raised, 0) + x, value)
+        return unwrap(value)
+
+    @cached_property
+    def _deeper(self) -> "Policy":
+        """The policy on a grid whose bottom is too far down to affect a very small stock."""
+        if not (deeper := _solved(self._model, len(self.stock), deep=True)[0]).converged:
+            warnings.warn("the value of so small a stock did not converge", stacklevel=4)
+        return deeper
 
 
 def optimal_policy(
@@ -78,13 +95,14 @@ def optimal_policy(
 
     It solves :math:`V(x) = \max_{e \le x} \{z(x) - z(e) + \rho\,\mathbb{E}\,V(\zeta\Gamma(e))\}` on
     a grid of ``points`` stocks, from a millionth of the capacity to four times it (or four times
-    the break-even stock). Here :math:`\rho = 1/(1 + i)`. The expectation uses 25 shocks, within 4.5
-    standard deviations.
+    the break-even stock). If the stock may fall lower than that, the grid goes on down to 1e-140
+    of the capacity, which counts as extinct. Here :math:`\rho = 1/(1 + i)`. The expectation uses
+    25 shocks, within 4.5 standard deviations.
 
     ``recruitment`` is `~bioecon.Ricker` or any function :math:`\Gamma` of the escapement; a
     negative value counts as zero. The policy may have any shape. There is a warning if it is not a
-    constant escapement, as can happen with depensation; if the answer touches an end of the grid;
-    or if the solver has not converged.
+    constant escapement, as can happen with depensation; if extinction pays; if the answer touches
+    the top of the grid; or if the solver has not converged.
 
     >>> best = be.escapement.optimal_policy(
     ...     be.Ricker(a=0.8, K=100), sigma=0.2, interest_rate=0.05, break_even_stock=15
@@ -98,13 +116,55 @@ def optimal_policy(
 def find_policy(model: Model, points: int = 2000) -> Policy:
     """Solve the model, and warn the caller's caller of anything unusual."""
     points = whole("points", points, 50)
-    grid = discretise(model, points)
+    if not model.interest_rate:
+        raise ValueError(
+            "interest_rate must be positive to value the endless future of the best policy; "
+            "simulate accepts 0"
+        )
+    best, notes = _solved(model, points, deep=False)
+    if _feels_the_bottom(best):
+        best, notes = _solved(model, points, deep=True)
+        x = model.capacity * np.geomspace(0.1, 2, 9)
+        values, rough = best.value_at(x), _solved(model, points // 2, deep=True)[0].value_at(x)
+        if (change := abs(values - rough).max() / max(values.max(), 1e-3 * x[0])) > 0.02:
+            notes.append(
+                f"the stock swings so widely that the value is {change:.0%} different on a grid "
+                "half as fine: try more points"
+            )
+    for note in notes:
+        warnings.warn(note, stacklevel=3)
+    return best
+
+
+def _feels_the_bottom(best: Policy) -> bool:
+    """Return whether raising the smallest stocks to the bottom of the grid may change the answer.
+
+    A stock that grows by the factor g falls by the factor f with a chance of about f to the power
+    2 ln g/σ² − 1.
+    """
+    model, bottom = best._model, best.stock[0]
+    if model.recruits(0.0) >= 100 * bottom:
+        return False
+    if best.policy[-1] == bottom:  # the best escapement may be lower still, and yet not zero
+        return bool(model.recruits(1e-100 * bottom) > 1e-100 * bottom * (1 + model.interest_rate))
+    if best.value[0] < 1e-5 * max(best.value_at(model.capacity), bottom):
+        return False
+    lowest = model.recruits(best.policy[best.stock > 1e-3 * model.capacity]).min()
+    growth = float(model.recruits(bottom)) / bottom
+    power = 2 * np.log(max(growth, 1)) / max(model.sigma**2, 1e-9) - 1
+    reach = lowest * model.quadrature[0][0]
+    return bool(reach < bottom or power * np.log(lowest / bottom) < np.log(1e4))
+
+
+def _solved(model: Model, points: int, *, deep: bool) -> tuple[Policy, list[str]]:
+    """Return the best policy on one grid, and what is unusual about it."""
+    grid = discretise(model, points, deep=deep)
     worth, level, error, converged = solve(model, grid)
     stock, choice = grid.stock, best_choices(worth)
     value = np.maximum(model.liquidation(stock) + worth[choice] + level, 0)
     top = choice[-1]
-    escapement = stock[top]
-    if 0 < top < points - 1:
+    escapement = stock[top] if top or model.break_even_stock else 0.0
+    if 0 < top < len(stock) - 1:
         middles = (stock[top - 1 : top + 1] + stock[top : top + 2]) / 2
         slopes = np.diff(worth[top - 1 : top + 2]) / np.diff(stock[top - 1 : top + 2])
         escapement = np.interp(0, -slopes, middles)
@@ -123,18 +183,9 @@ def find_policy(model: Model, points: int = 2000) -> Policy:
             f"{escapement:.4g}, but some from {exceptions[0]:.4g} to {exceptions[-1]:.4g} are "
             "fished too. Use the result's policy or harvest, not its escapement alone"
         )
-    if top == 0:
+    if top == 0 and not model.recruits(0.0):
         notes.append("the escapement touches the lower bound of the grid: extinction pays")
-    elif top == points - 1:
+    elif top == len(stock) - 1:
         notes.append("the escapement touches the upper bound of the grid, and may lie beyond it")
-    # With growth this weak beside the noise, over a thousandth of the years are at the bottom.
-    sinks = model.recruits(stock[:1])[0] < stock[0] * np.exp(0.75 * model.sigma**2)
-    if sinks and value[0] - error > 1e-3 * max(value[top], model.capacity):
-        notes.append(
-            "the stock often sinks to the lower bound of the grid, which props it up: the value "
-            "is too high, and the escapement may be too low"
-        )
-    for note in notes:
-        warnings.warn(note, stacklevel=3)
-    constant = not exceptions.size
-    return Policy(float(escapement), constant, converged, stock, stock[choice], value, model)
+    fields = float(escapement), not exceptions.size, converged, stock, stock[choice], value
+    return Policy(*fields, model, deep), notes

@@ -21,6 +21,7 @@ from ._escapement_model import Model
 Indices: TypeAlias = NDArray[np.intp]
 
 _TOLERANCE = 1e-9  # of the error in the value, times the interest rate, over the capacity
+_BOTTOM, _EXTINCT = 1e-6, 1e-140  # the least stocks of the two grids, over the capacity
 _ROUNDS, _SWEEPS = 40, 100
 _BLOCK = 500  # rows built at a time, few enough to stay in the processor's cache
 
@@ -33,19 +34,23 @@ class Grid(NamedTuple):
     moves: csr_array
 
 
-def discretise(model: Model, points: int) -> Grid:
+def discretise(model: Model, points: int, *, deep: bool = False) -> Grid:
     """Return the model on a grid that is finest near half the capacity.
 
     Qmax is interpolated in the log of the stock. Fish beyond the top of the grid are sold at once,
-    which leaves Qmax as it is there, and a stock below the bottom is raised to it.
+    which leaves Qmax as it is there, and a stock below the bottom is raised to it. A ``deep`` grid
+    has further stocks below the usual ones, and at its bottom the stock is extinct.
     """
     middle, rho = model.capacity / 2, 1 / (1 + model.interest_rate)
-    ends = 1e-6 * model.capacity, 4 * max(model.capacity, model.break_even_stock)
-    low, high = np.arcsinh(np.log(np.divide(ends, middle)))
-    logs = np.sinh(np.linspace(low, high, points))
-    stock, counts = middle * np.exp(logs), np.arange(points, dtype=float)
+    ends = _EXTINCT, _BOTTOM, 4 * max(1, model.break_even_stock / model.capacity)
+    deepest, low, high = np.arcsinh(np.log(2 * np.array(ends)))
+    evens, step = np.linspace(low, high, points, retstep=True)
+    logs = np.sinh(np.r_[np.arange(low, deepest, -step)[:0:-1], evens] if deep else evens)
+    stock, counts, points = middle * np.exp(logs), np.arange(len(logs), dtype=float), len(logs)
     shocks, weights = model.quadrature
     recruits = model.recruits(stock)
+    if deep:
+        recruits[0] = model.recruits(0.0)
     net_rent = -model.liquidation(stock)
     chances = np.empty((points, 2, len(shocks)))
     columns = np.empty(chances.shape, dtype=np.int32)

@@ -12,9 +12,9 @@ from ._base import (
     ConvergenceError,
     Result,
     grid_size,
-    non_negative,
     positive,
 )
+from ._functions import UserFunction
 from .fishery import Fishery, _check_fishery
 
 
@@ -57,11 +57,10 @@ def best_reply(
     30.0
     """
     _check_fishery(fishery)
-    if not callable(rival_harvest):
-        raise ValueError(f"rival_harvest must be a function of the stock, not {rival_harvest!r}")
+    rivals = UserFunction("rival_harvest", rival_harvest, "stock")
     owner = Owner(fishery, positive("discount_rate", discount_rate))
     x = np.linspace(0, fishery.growth.capacity, grid_size("points", points))
-    taken = [non_negative("rival_harvest", rival_harvest(stock)) for stock in x.tolist()]
+    taken = [rivals.amount(stock) for stock in x.tolist()]
     left = fishery.growth._rate(x) - taken
     left[0] = max(left[0], 0)
     # The maximand is linear in the effort on either side of the one that holds the stock still.

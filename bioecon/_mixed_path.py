@@ -5,6 +5,7 @@ is one bidiagonal system for the whole path, and its transpose gives the exact g
 """
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -15,6 +16,7 @@ from ._base import Array, ConvergenceError
 from ._mixed_steady import Species
 
 _TAIL = np.array([0.1, 0.25, 0.5, 1, 1.5, 2, 3, 4, 6])  # further periods, in units of 1/δ
+_WINDOW = 8  # in those units. Later efforts hardly count, so they are planned afresh from then.
 _MAX_STEPS = 20_000
 _TOLERANCE = 1e-4  # on the switching function, as a share of a vessel's takings in a full sea
 
@@ -107,6 +109,17 @@ def _speed(species: Sequence[Species], start: Array, max_effort: float) -> float
     return float(max(speeds))
 
 
+def _refined(edges: Array, speed: float, discount_rate: float) -> Array:
+    """Halve the periods that are long beside the stocks' changes, unless they are far off."""
+    while True:
+        longest = (0.3 / speed + edges[:-1] / 8) * np.exp(
+            np.minimum(discount_rate * edges[:-1] / 4, 9)
+        )
+        if not (long := np.diff(edges) > longest).any():
+            return edges
+        edges = np.union1d(edges, (edges[:-1] + edges[1:])[long] / 2)
+
+
 @np.errstate(all="ignore")
 def best_plan(
     species: Sequence[Species],
@@ -116,8 +129,13 @@ def best_plan(
     max_effort: float,
     times: Array,
     guesses: Sequence[float],
-) -> tuple[float, Array, Array]:
-    """Return the best present value found, with the efforts and the stocks at ``times``."""
+    *,
+    refine: bool,
+) -> tuple[float, Array, Array, Array]:
+    """Return the best present value found, and its times, efforts and stocks.
+
+    The effort may change at ``times``, and with ``refine`` between those that are too far apart.
+    """
     if max_effort >= (limit := _effort_limit(species)):
         raise ValueError(
             f"max_effort must be below {limit:g}: above that, the last fish of a species is taken "
@@ -133,6 +151,16 @@ def best_plan(
             "the stocks can change too fast to be followed for so long: "
             "lower max_effort or duration, or raise discount_rate"
         )
+    if refine and times[-1] > (1 + 1e-3) * (cut := _WINDOW / discount_rate):
+        cut = times[np.searchsorted(times, cut, side="right") - 1] or cut
+        plan_from = partial(best_plan, species, cost, discount_rate=discount_rate, refine=True)
+        plan_from = partial(plan_from, max_effort=max_effort, guesses=guesses)
+        value, early, efforts, x = plan_from(start, times=np.append(times[times < cut], cut))
+        _, late, later, y = plan_from(x[:, -1], times=np.append(0, times[times > cut] - cut))
+        return value, np.r_[early[:-1], cut + late], np.r_[efforts[:-1], later], np.c_[x[:, :-1], y]
+    if refine:
+        edges = _refined(edges, speed, discount_rate)
+        times = edges[edges <= times[-1]]
     grid = _Grid(species, cost, start, discount_rate, edges, 0.5 / speed)
     ripple = 1 + 0.01 * (-1) ** np.arange(len(edges) - 1)  # to leave a plan that pulses would beat
     climbs = [_climb(grid, np.minimum(guess * ripple, max_effort), max_effort) for guess in guesses]
@@ -145,7 +173,7 @@ def best_plan(
         )
     fine = _Grid(species, cost, start, discount_rate, edges, 0.02 / speed)
     value = fine.value(plan)[0]
-    return value, plan[: len(times)], np.exp(fine.logs)[:, fine.firsts[: len(times)]]
+    return value, times, plan[: len(times)], np.exp(fine.logs)[:, fine.firsts[: len(times)]]
 
 
 @np.errstate(all="ignore")

@@ -65,7 +65,7 @@ class MixedPath(_BySpecies):
     time: Array
     #: The stocks, with a row for each species.
     stock: Array
-    #: The effort from each time until the next.
+    #: The effort at each time. On an optimal path, it holds until the next.
     effort: Array
     #: The harvests per unit of time, with a row for each species.
     harvest: Array

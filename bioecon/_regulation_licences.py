@@ -67,6 +67,8 @@ def limited_entry(fishery: Fishery, *, licences: int, cost_slope: float = 0) -> 
         each, own = float(profit(x, E / N)), efforts - (N - 1) * E / N
         if profit(stocks, own)[reached & (own >= 0)].max(initial=0) <= each + 1e-9 * price * h / N:
             return Outcome(root.stock, E, h, N, N * each, N * each, 0.0, 0.0)
+    if not (cost or slope or catch.linear_in_effort):
+        raise ValueError("with no cost and no cost_slope, each holder would add effort without end")
     raise ValueError(
         f"with {N:g} licences there is no stable state in which all choose the same effort: "
         "a holder always gains by changing it, or by fishing to the brink of a collapse"

@@ -11,6 +11,7 @@ from ._base import (
     non_negative,
     non_negative_array,
     positive,
+    rounded_to,
 )
 from ._regulation_results import QuotaMarket, Season
 from ._regulation_taxes import held_growth
@@ -38,7 +39,7 @@ def total_quota(
     """
     _check_fishery(fishery)
     price, cost = fishery._economics()
-    x, fixed = positive("stock", stock), positive("fixed_cost", fixed_cost)
+    x, fixed = positive("stock", stock), rounded_to(positive("fixed_cost", fixed_cost), cost)
     if fixed > cost:
         raise ValueError(f"fixed_cost is part of the cost, so it cannot exceed {cost:g}")
     h = held_growth(fishery, x)

@@ -8,6 +8,7 @@ import numpy as np
 from ._base import (
     finite,
     positive,
+    rounded_to,
 )
 from ._regulation_results import Outcome
 from ._roots import signed_gap
@@ -57,10 +58,14 @@ def taxed(fishery: Fishery, *, catch_tax: float = 0, effort_tax: float = 0) -> O
     _check_fishery(fishery)
     price, cost = fishery._economics()
     on_catch, on_effort = finite("catch_tax", catch_tax), finite("effort_tax", effort_tax)
+    on_effort = rounded_to(on_effort, -cost)
     if cost + on_effort < 0:
         raise ValueError(f"an effort_tax below {-cost:g} pays for any fleet, so entry never stops")
     state = replace(fishery, price=max(price - on_catch, 0), cost=cost + on_effort).open_access()
     x, h, E = state.stock, state.harvest, state.effort
+    if math.isinf(E):  # effort is free, and cannot empty the sea
+        treasury = on_catch * h + (on_effort * E if on_effort else 0.0)
+        return Outcome(x, E, h, E, treasury, 0.0, 0.0, treasury)
     if E:
         _check_stable(fishery, x, E)
     return Outcome(x, E, h, E, price * h - cost * E, 0.0, 0.0, on_catch * h + on_effort * E + 0.0)

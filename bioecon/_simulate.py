@@ -1,21 +1,32 @@
-"""Follow a fished stock through time, as far as extinction and past it."""
+"""Follow fished stocks through time: through seasons and thresholds, to extinction and past it.
 
+The solver chooses its own steps, so the times that are reported cannot affect the path. A step may
+stride over a season, so each long one is checked against the rule, and taken again if it fails.
+"""
+
+import itertools
 import math
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from scipy.integrate import solve_ivp
+from numpy.typing import ArrayLike
+from scipy.integrate import BDF, LSODA, OdeSolver
 
-from ._base import Array, ConvergenceError, Result, Values
+from ._base import Array, ConvergenceError, Result, Values, non_negative_array
+from ._roots import find_root
+from ._rules import Rule, Setting, Stocks
 from .growth import GrowthLaw
 
-#: The harvest as a function of the time and the stock.
-Harvest: TypeAlias = Callable[[float, Values], Values]
+#: The harvest from one stock, given that stock and the level of a control.
+Take: TypeAlias = Callable[[Values, Values], Values]
 
-_BAND = 1e-8  # relative half-width of the band in which a stock counts as held
-_MAX_EVALUATIONS = 100_000
+_CHECKS = 10_007  # of the rule, in a run. A prime does not keep step with round seasons.
+_INSTANT = 1e-7  # of the run, or of the time that growth takes to replace a stock
+_BATCH = 100  # steps between looks at the solver's progress
+_SPARE, _PER_CHECK = 100_000, 600  # evaluations allowed, and more for each check or named switch
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -47,79 +58,252 @@ def stop_at(event: Callable[[float, Array], float], direction: int = 0) -> Any:
     return event
 
 
-def is_held(growth: GrowthLaw, harvest: Harvest, t: float, x: Values) -> bool:
-    """Return whether the stock rises just below ``x`` and falls just above it."""
-    above, below = x * (1 + _BAND), x * (1 - _BAND)
-    return bool(growth._rate(above) < harvest(t, above) and growth._rate(below) > harvest(t, below))
+class Simulation(NamedTuple):
+    """What happened at the times asked for. ``stock`` and ``harvest`` have a row for each stock."""
+
+    stock: Array
+    harvest: Array
+    level: Array
+    #: Where the level is a blend that holds a threshold.
+    held: Values
+    extinction_times: list[float | None]
 
 
-def integrate(
-    growth: GrowthLaw, harvest: Harvest, start: float, times: Array, *, smooth: bool
-) -> tuple[Array, float | None]:
-    """Solve dx/dt = G(x) - harvest(t, x). Return the stock at ``times`` and the extinction time.
+def simulate(
+    laws: Sequence[GrowthLaw],
+    takes: Sequence[Take],
+    rule: Rule,
+    start: Stocks,
+    times: Array,
+    switch_times: ArrayLike = (),
+) -> Simulation:
+    """Solve dx/dt = G(x) - take(x, rule(t, x)) for each stock, with numpy's warnings off."""
+    end, cuts = float(times[-1]), non_negative_array("switch_times", switch_times)
+    run = _Run(list(map(_Stock, laws, takes)), rule, start, end)
+    x, asked, done = np.empty((len(laws), len(times))), times.copy(), 0
+    for step in run.steps(np.union1d([0, end], cuts[cuts < end]).tolist()):
+        if times[done] <= step.end:
+            due = slice(done, done := int(np.searchsorted(times, step.end, side="right")))
+            x[:, due] = step(times[due])
+            for t in run.unseen(step, times[due]):
+                if run.is_brief(t, step):
+                    asked[times == t] = min(step.end, run.closes)
+    x = np.where(x > [[one.negligible] for one in run.stocks], x, 0.0)
+    x[:, 0] = start
+    if run.brief < math.inf:
+        warnings.warn(
+            f"{rule.function.signature} has a season near time {run.brief:g} that lasts less than "
+            "1/10,000 of the duration. Such seasons may be missed, and then catch nothing. List "
+            "the times at which they begin and end in switch_times",
+            stacklevel=4,
+        )
+    return run.report(asked, x)
 
-    A rule that is not ``smooth`` may jump. Where it would switch on and off without end, the
-    stock is held still, which is the limit of ever faster switching.
-    """
-    K, duration = growth.capacity, times[-1]
-    restocks = growth(0) > 0
-    floor = max(growth._resolution * K, 1e-280)
-    if start <= floor and not restocks:
-        return np.where(times == 0, start, 0.0), (None if start else 0.0)
-    may_stick = not smooth or np.isinf(growth.slope(K))
-    evaluations = 0
 
-    def change(t: float, y: Array) -> float:
-        nonlocal evaluations
-        if (evaluations := evaluations + 1) > _MAX_EVALUATIONS + 50 * len(times):
-            raise ConvergenceError(
-                f"the simulation stalled at time {t:g}: the harvest switches too often. "
-                "If the rule has a threshold that moves with time, replace its jump by a ramp"
-            )
-        x = max(y[0], np.float64(0 if restocks else floor / 2))
-        if may_stick and is_held(growth, harvest, t, x):
+class _Stock:
+    """One stock's growth and harvest, and the level at which it counts as gone."""
+
+    def __init__(self, law: GrowthLaw, take: Take) -> None:
+        self.law, self.take, K = law, take, law.capacity
+        self.inflow, self.gone = law(0), False
+        # A user's law may have lost every digit near zero. If it has not, we can follow it there.
+        depth = min(law._resolution, 1e-100 if 0 < abs(law(1e-100 * K)) < math.inf else 1)
+        self.floor = np.float64(0 if self.inflow else max(depth * K, 1e-280))
+        self.negligible = 1e-11 * K if self.inflow else 0.0
+        self.pace = float(abs(law._rate(K * np.linspace(0.05, 0.95, 10))).max() / K)
+
+    def rate(self, x: Values, level: float, instant: float) -> float:
+        """Return dx/dt. Where that would stop dead, it slows over an instant instead."""
+        if self.gone:
             return 0.0
-        if not math.isfinite(rate := float(growth._rate(x) - harvest(t, x))):
-            raise ValueError(f"the growth law has no finite value at a stock of {x:g}")
-        return max(rate, 0.0) if x == 0 else rate
+        y = max(x, self.floor / 2)
+        if not math.isfinite(growth := float(self.law._rate(y))):
+            raise ValueError(f"the growth law has no finite value at a stock of {y:g}")
+        growth = math.copysign(min(abs(growth), abs(self.law.capacity - y) / instant), growth)
+        rate = growth - float(self.take(y, level))
+        return max(rate, -x / instant) if self.inflow else rate
 
-    # Near a finite-time extinction the solver would take ever smaller steps. Stop it when the
-    # time that the stock has left is negligible beside the time gone by.
-    def empties(t: float, y: Array) -> float:
-        return float(y[0] + 1e-10 * t * change(t, y))
-
-    def dwindles(t: float, y: Array) -> float:
-        return float(y[0] - floor)
-
-    solution = solve_ivp(
-        lambda t, y: [change(t, y)],
-        (0, duration),
-        [start],
-        method="RK45" if may_stick or restocks else "LSODA",
-        t_eval=times,
-        events=None if restocks else [stop_at(empties), stop_at(dwindles)],
-        rtol=1e-9,
-        atol=1e-12 * K if restocks else 1e-6 * floor,
-        max_step=math.inf if smooth else times[1],
-    )
-    if not solution.success:
-        raise ConvergenceError(f"the simulation failed: {solution.message}")
-    stock = np.zeros_like(times)
-    stock[: len(solution.t)] = np.maximum(np.ravel(solution.y), 0)
-    stock[0] = start
-    if solution.status == 0:
-        return stock, None
-    return stock, _extinction_time(change, solution)
+    def harvest(self, x: Array, level: Values) -> Array:
+        """Return the catch. From an empty sea, that is no more than what flows in."""
+        catch = self.take(x, level)
+        return np.asarray(np.where(x > self.negligible, catch, np.minimum(catch, self.inflow)))
 
 
-def _extinction_time(change: Callable[[float, Array], float], solution: Any) -> float | None:
-    """Return when a solution that stopped near zero gets there, or ``None`` if it never does.
+class _Step:
+    """The solver's last step. Its own clock starts at ``origin``, which keeps short steps exact."""
 
-    If the decline goes as x to a power below 1, the time left is x / (rate × (1 − power)).
-    """
-    event = 0 if solution.t_events[0].size else 1
-    t, y = float(solution.t_events[event][0]), solution.y_events[event][0]
-    if y[0] <= 0:
-        return t
-    power = math.log2(change(t, 2 * y) / change(t, y))
-    return t - float(y[0]) / change(t, y) / (1 - power) if power < 1 - 1e-6 else None
+    def __init__(self, solver: OdeSolver, origin: float, bound: float) -> None:
+        self.solver, self.origin, self.start = solver, origin, origin + solver.t_old
+        self.end = bound if solver.status == "finished" else origin + solver.t
+
+    def __call__(self, t: Values) -> Array:
+        return np.asarray(self.solver.dense_output()(t - self.origin), dtype=float)
+
+    def fall_to(self, level: float, row: int) -> float:
+        """Return when a stock that is now below a level fell through it."""
+        path, solver = self.solver.dense_output(), self.solver
+        if path(solver.t_old)[row] <= level:
+            return float(self.start)
+        return self.origin + find_root(lambda t: path(t)[row] - level, solver.t_old, solver.t)
+
+
+class _Run:
+    """The state of a simulation, which `steps` moves on."""
+
+    def __init__(self, stocks: list[_Stock], rule: Rule, start: Stocks, end: float) -> None:
+        self.stocks, self.rule, self.end, self.gap = stocks, rule, end, end / _CHECKS
+        self.instant = _INSTANT / max(1 / end, *(one.pace for one in stocks))
+        self.t, self.x, self.opens, self.closes = 0.0, np.array(start, dtype=float), 0.0, end
+        self.bound, self.stiff = end, False
+        self.spare, self.failure = float(_SPARE), list[Exception]()
+        self.extinction_times: list[float | None] = [None] * len(stocks)
+        #: The time of the first season that is too short for all its like to be found.
+        self.brief = math.inf
+        rule.check_repeats(0.0, self.x.tolist())
+        for i, one in enumerate(stocks):
+            if self.x[i] <= one.floor and not one.inflow:
+                self.extinction_times[i], self.x[i], one.gone = None if self.x[i] else 0.0, 0, True
+
+    def drift(self, x: Stocks, level: float) -> Stocks:
+        return [one.rate(y, level, self.instant) for one, y in zip(self.stocks, x, strict=True)]
+
+    def setting(self, t: float, x: Stocks) -> Setting:
+        return self.rule.setting(t, x, self.drift, self.instant)
+
+    def change(self, t: float, x: Array) -> Stocks:
+        """Return dx/dt for the solver. An error must not pass through it, and waits outside."""
+        self.spare -= 1
+        try:
+            return self.setting(min(max(t, self.opens), self.closes), list(x)).drift
+        except Exception as error:
+            self.failure.append(error)
+            return [0.0] * len(x)
+
+    def steps(self, cuts: list[float]) -> Iterator[_Step]:
+        """Yield the steps of the whole run. None crosses a cut."""
+        for opens, closes in itertools.pairwise(cuts):
+            margin = min(1e-14 * closes, (closes - opens) / 2)  # a named time may be rounded
+            self.opens, self.closes, self.bound = opens + margin, closes - margin, closes
+            self.spare += _PER_CHECK
+            while self.t < closes:
+                yield from self._steps_of_one_solver()
+                self.bound = self.bound if self.t < self.bound else closes
+
+    def _steps_of_one_solver(self) -> Iterator[_Step]:
+        """Yield steps until the bound, or until there is a reason to start again."""
+        origin, mark, method = self.t, 0.0, BDF if self.stiff else LSODA
+        solver = method(
+            lambda t, x: self.change(origin + t, x),
+            0.0,
+            self.x,
+            self.bound - origin,
+            first_step=min(self.instant, self.bound - origin),
+            rtol=1e-10,
+            atol=[one.negligible / 10 or 1e-6 * one.floor for one in self.stocks],
+        )
+        for count in itertools.count(1):
+            self._advance(solver)
+            step = _Step(solver, origin, self.bound)
+            x, lost = self._losses(step)
+            if self.rule.jumps and step.end - step.start > self.gap:
+                checks = np.arange(math.ceil(step.start / self.gap), step.end / self.gap)
+                if missed := self.unseen(step, checks * self.gap):
+                    self.is_brief(missed[0], step)
+                    self.bound = missed[0]
+                    return
+            self.spare += _PER_CHECK * (step.end - self.t) / self.gap
+            self.t, self.x = step.end, x
+            yield step
+            for i, time in lost.items():
+                self.extinction_times[i], self.x[i], self.stocks[i].gone = time, 0.0, True
+            if lost or self.t == self.bound or solver.step_size < 1e-13 * solver.t:
+                return
+            if count % _BATCH == 0:
+                # LSODA is quick, but may crawl along a threshold without seeing that it is stiff.
+                self.stiff = method is LSODA and solver.t - mark < 10 * _BATCH * self.instant
+                if self.stiff or method is BDF:
+                    return
+                mark = solver.t
+
+    def _advance(self, solver: OdeSolver) -> None:
+        message = solver.step()
+        if self.failure:
+            raise self.failure[0]
+        if solver.status == "failed" or self.spare < 0 or not math.isfinite(solver.y.sum()):
+            raise ConvergenceError(
+                f"the simulation stalled at time {self.t:g}: "
+                + (message or "the harvest changes too often or too sharply")
+            )
+
+    def _losses(self, step: _Step) -> tuple[Array, dict[int, float | None]]:
+        """End a step where a stock is gone. Return the stocks then, and the times of extinction.
+
+        Near an extinction the solver takes ever smaller steps, so we stop when the time left is
+        negligible. If the decline goes as x to a power below 1, that is x / (rate × (1 − power)).
+        """
+        solver, x = step.solver, step.solver.y.copy()
+        horizon = 1e-10 * solver.t / (solver.step_size or math.inf)
+        ends = {
+            i: min(step.fall_to(one.floor, i), step.end) if x[i] <= one.floor else step.end
+            for i, one in enumerate(self.stocks)
+            if not (one.gone or one.inflow) and x[i] <= max(one.floor, horizon * (self.x[i] - x[i]))
+        }
+        if not ends:
+            return x, {}
+        one = self.stocks[i := min(ends, key=ends.__getitem__)]
+        low = max(x[i], one.floor)
+        if ends[i] < step.end:
+            step.end, x = ends[i], step(ends[i])
+        rate, faster = (
+            self.change(step.end, np.r_[x[:i], y, x[i + 1 :]])[i] for y in (low, 2 * low)
+        )
+        if rate < 0 and faster < 0 and (power := math.log2(faster / rate)) < 1 - 1e-6:
+            return x, {i: step.end - float(low) / rate / (1 - power)}
+        return x, {i: None} if low == one.floor else {}
+
+    def unseen(self, step: _Step, times: Array) -> list[float]:
+        """Return the times at which the rule does something that the step left out.
+
+        The step's slope must lie between those that the rule gives with a little more fishing and
+        a little less. The two differ where a threshold is being held.
+        """
+        times = times[(max(step.start, self.opens) < times) & (times < min(step.end, self.closes))]
+        if not (self.rule.jumps and times.size):
+            return []
+        length = step.end - step.start
+        before, after = times - 1e-4 * length, times + 1e-4 * length
+        x, slope = step(times).clip(0), (step(after) - step(before)) / (after - before)
+        size = x + [[1e10 * one.negligible] for one in self.stocks]
+        catch = np.array(
+            [one.take(y, 1.0) + 0 * y for one, y in zip(self.stocks, size, strict=True)]
+        )
+        nudge = np.nan_to_num(1e-6 * catch / np.fmax.reduce(catch / size))
+        sides = []
+        for side in (x - nudge).clip(0), x + nudge:
+            level, pairs = self.rule.along(times, side), zip(self.stocks, side, strict=True)
+            sides.append([one.law._rate(y) - one.harvest(y, level) for one, y in pairs])
+        excess = np.maximum(slope - np.max(sides, axis=0), np.min(sides, axis=0) - slope)
+        return list(times[((excess * length > 1e-7 * size) & (size > 0)).any(axis=0)].tolist())
+
+    def is_brief(self, t: float, step: _Step) -> bool:
+        """Say whether the season at a time could slip between two checks, and remember if so."""
+        brief = self.rule.season_length(t, step(t).tolist(), self.gap, self.end) < self.gap
+        self.brief = min(self.brief, t if brief else math.inf)
+        return brief
+
+    def report(self, times: Array, x: Array) -> Simulation:
+        """Return the levels and harvests that go with these stocks."""
+        level, held = self.rule.along(times, x), np.zeros(len(times), dtype=bool)
+        harvest = np.array([one.harvest(y, level) for one, y in zip(self.stocks, x, strict=True)])
+        for k, t in enumerate(times.tolist() if self.rule.jumps else []):
+            for one, y in zip(self.stocks, x[:, k], strict=True):
+                one.gone = not (y or one.inflow)
+            if (now := self.setting(t, list(x[:, k]))).held:
+                # An instant later the solver's error is gone, and the blend is the one that holds.
+                later = x[:, k] + self.instant * np.array(now.drift)
+                level[k], drift, held[k] = self.setting(t + self.instant, list(later))._replace(
+                    held=True
+                )
+                harvest[:, k] = [one.law(y) for one, y in zip(self.stocks, x[:, k], strict=True)]
+                harvest[:, k] = np.maximum(harvest[:, k] - drift, 0)
+        return Simulation(x, harvest, level, held, self.extinction_times)

@@ -10,6 +10,8 @@ from ._roots import Balance, all_roots, stock_grid
 from .catch import CatchFunction, _LinearCatch
 from .growth import GrowthLaw
 
+ENDLESS = 1e100  # effort for each unit of stock, which stands for an infinite effort
+
 
 def sustaining_effort(growth: GrowthLaw, catch: CatchFunction, x: Values) -> Values:
     """Return the effort whose catch equals the growth, or 0 where there is no growth."""
@@ -35,6 +37,16 @@ def most_productive_stock(growth: GrowthLaw) -> float:
 
 
 @np.errstate(all="ignore")
+def greatest_yield(growth: GrowthLaw, catch: CatchFunction) -> float:
+    """Return the stock of greatest growth, among those whose growth some effort can take."""
+    if not (limits := stocks_at_endless_effort(growth, catch)):
+        return most_productive_stock(growth)
+    peaks = _peaks(growth, lambda x: (growth._slope(x), 0.0))
+    held = [x for x in peaks if sustaining_effort(growth, catch, np.float64(x)) < math.inf]
+    return max([*held, *limits], key=growth)
+
+
+@np.errstate(all="ignore")
 def open_access_stock(growth: GrowthLaw, catch: CatchFunction, price: float, cost: float) -> float:
     """Return where a fleet that keeps growing from nothing first fails to make a profit."""
 
@@ -43,8 +55,20 @@ def open_access_stock(growth: GrowthLaw, catch: CatchFunction, price: float, cos
 
     if never_pays(growth, catch, price, cost):
         return growth.capacity
-    roots = all_roots(takings, stock_grid(growth)) if cost else []
+    if not cost:
+        return after_sliding(growth, max(stocks_at_endless_effort(growth, catch), default=0.0))
+    roots = all_roots(takings, stock_grid(growth))
     return after_sliding(growth, roots[-1].stock if roots else 0.0)
+
+
+@np.errstate(all="ignore")
+def stocks_at_endless_effort(growth: GrowthLaw, catch: CatchFunction) -> list[float]:
+    """Return the stocks whose growth is just the most that any effort can take."""
+    if catch.linear_in_effort:
+        return []
+    x = stock_grid(growth)
+    roots = all_roots(lambda x: (growth._rate(x), catch._harvest(x, ENDLESS * x)), x)
+    return [root.stock for root in roots]
 
 
 def never_pays(growth: GrowthLaw, catch: CatchFunction, price: float, cost: float) -> bool:

@@ -204,6 +204,8 @@ class _Problem:
     ) -> None:
         _check_fishery(fishery)
         rates = _pair("discount_rates", discount_rates, positive)
+        if math.isclose(*rates, rel_tol=1e-8):  # the weight could not resolve so small a difference
+            rates[1] = rates[0]
         self.order = np.argsort(rates, kind="stable")
         self.fishery, self.rates = fishery, rates[self.order]
         self.grid = time_grid(3 / rates.min() if duration is None else duration, points)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ._approach import Plan, Problem, present_value, split_times, start_times
 from ._arcs import Arc, Owner
-from ._base import Array, Result, grid_size, non_negative, positive
+from ._base import Array, Result, grid_size, non_negative, positive, rounded_to
 from .fishery import Fishery, _check_fishery
 
 __all__ = ["OptimalPath", "Phase", "optimal_path"]
@@ -129,7 +129,7 @@ def optimal_path(
             "discount_rate must be positive unless there is a season, or the present value is "
             "infinite; max_rent() gives the best steady state without discounting"
         )
-    if duration is not None and positive("duration", duration) > end:
+    if duration is not None and (duration := rounded_to(positive("duration", duration), end)) > end:
         raise ValueError(f"duration must be within the season of {end:g}, not {duration:g}")
     owner = Owner(fishery, rate)
     plan = Problem(owner, positive("max_effort", max_effort), end).best_plan(stock)

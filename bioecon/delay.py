@@ -12,16 +12,18 @@ With :math:`s = n = 0` this is the spawner–recruit model :math:`x_{t+1} = \Gam
 import math
 import warnings
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._base import Array, Result, Values, non_negative, non_negative_array, store, unwrap, whole
+from ._functions import UserFunction, slope_of
 from ._roots import all_roots, grid_up_to
-from .growth import GrowthLaw
-from .recruitment import Ricker
+from .growth import CustomGrowth, GrowthLaw
+from .recruitment import Ricker, _Recruits
 
 __all__ = ["DelayModel", "DelayPath"]
 
@@ -47,27 +49,28 @@ class DelayPath(Result):
 
 @dataclass(frozen=True)
 class DelayModel:
-    """Clark's delayed-recruitment model, with ``survival`` :math:`s` and ``delay`` :math:`n`.
+    r"""Clark's delayed-recruitment model, with ``survival`` :math:`s` and ``delay`` :math:`n`.
 
-    ``recruitment`` is a `Ricker` curve or any growth law. A law's value is read as the number
-    of recruits, not as a surplus, and where it is negative there are none.
+    ``recruitment`` is :math:`\Gamma`: a `Ricker` curve, or any function of the escapement. Where
+    it is negative there are no recruits. A growth law will do, but its value is read as the number
+    of recruits, not as a surplus.
 
     >>> whales = DelayModel(be.Logistic(r=0.12, K=600), survival=0.96, delay=5)
     >>> round(whales.unfished_stock, 6), whales.is_stable()
     (400.0, True)
+    >>> round(DelayModel(lambda e: 2 * e / (1 + e / 100), survival=0, delay=0).unfished_stock, 6)
+    100.0
     """
 
-    recruitment: GrowthLaw | Ricker
+    recruitment: Callable[[Values], Values]
     _: KW_ONLY
     survival: float
     delay: int
+    if TYPE_CHECKING:
+        _recruits: _Recruits = field(init=False)
 
     def __post_init__(self) -> None:
-        if not isinstance(self.recruitment, GrowthLaw | Ricker):
-            raise ValueError(
-                f"recruitment must be a growth law or a Ricker curve, not {self.recruitment!r}; "
-                "wrap a function of your own in CustomGrowth"
-            )
+        store(self, _recruits=_Recruits(self.recruitment))
         store(self, survival=non_negative("survival", self.survival))
         if self.survival >= 1:
             raise ValueError(f"survival must be below 1, not {self.survival:g}")
@@ -78,7 +81,9 @@ class DelayModel:
         r"""The largest stock with :math:`\Gamma(x) = (1 - s)x`; 0 if none can replace itself."""
         if isinstance(curve := self.recruitment, Ricker):
             return curve.K * (1 - math.log1p(-self.survival) / curve.a)
-        return self._resting_stock(below=curve.capacity)
+        if isinstance(curve, GrowthLaw):
+            return self._resting_stock(below=curve.capacity)
+        return self._recruits.unfished_stock(self.survival)
 
     def sustainable_yield(self, escapement: ArrayLike) -> Values:
         r"""Return the steady catch :math:`\Gamma(e) - (1 - s)e`, negative if the stock must fall.
@@ -151,12 +156,11 @@ class DelayModel:
         past = x if past_escapement is None else past_escapement
         if (past := non_negative_array("past_escapement", past)).shape not in [(), (self.delay,)]:
             raise ValueError(f"past_escapement must be one number, or a list of {self.delay}")
+        rule = UserFunction("quota", quota, "year", "stock") if callable(quota) else None
         stocks, catches, left = [], [], np.broadcast_to(past, self.delay).tolist()
         for year in range(years):
             stocks.append(x)
-            catches.append(
-                min(x, non_negative("quota", quota(year, x) if callable(quota) else quota))
-            )
+            catches.append(min(x, rule.amount(year, x) if rule else non_negative("quota", quota)))
             left.append(x - catches[-1])
             x = self.survival * left[-1] + float(self._recruits(left[year]))
         columns = range(years), stocks, catches, left[self.delay :]
@@ -236,12 +240,11 @@ class DelayModel:
         return roots[-1].stock if roots else 0.0
 
     def _grid(self, top: float) -> Array:
-        law = self.recruitment if isinstance(self.recruitment, GrowthLaw) else GrowthLaw
-        return grid_up_to(top, law._resolution)
-
-    def _recruits(self, e: Values) -> Values:
-        return np.maximum(self.recruitment(e), 0)
+        law = GrowthLaw if isinstance(self.recruitment, Ricker) else self.recruitment
+        return grid_up_to(top, getattr(law, "_resolution", CustomGrowth._resolution))
 
     def _slope(self, e: Values) -> Values:
-        slope = self.recruitment.slope(e)
-        return np.where((self.recruitment(e) < 0) | ((e == 0) & (slope < 0)), 0, slope)
+        if not isinstance(curve := self.recruitment, GrowthLaw | Ricker):
+            return slope_of(self._recruits, np.asarray(e), self.unfished_stock or 1e-4)
+        slope = curve.slope(e)
+        return np.where((curve(e) < 0) | ((e == 0) & (slope < 0)), 0, slope)

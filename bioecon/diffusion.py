@@ -29,6 +29,7 @@ from ._base import (
     non_negative,
     non_negative_array,
     positive,
+    rounded_to,
     time_grid,
     unwrap,
     whole,
@@ -121,9 +122,9 @@ class Policy(Result):
     ) -> Paths:
         """Follow this policy from ``stock``, or try another ``threshold`` in its place.
 
-        The stock is reported at ``points`` even times. The steps between them are short beside
-        the growth, the noise and the discounting, and shorter still in an opening boom. The same
-        ``seed`` gives the same shocks whatever the threshold.
+        The steps are short beside the growth, the noise and the discounting, and shorter still in
+        an opening boom. The stock is interpolated between them at ``points`` even times, which
+        have no effect on the paths. The same ``seed`` gives the same shocks whatever the threshold.
 
         >>> policy = optimal_policy(fishery, sigma=0.2, discount_rate=0.1, max_mortality=0.75)
         >>> earned = policy.simulate(stock=50, duration=80, seed=1).present_value
@@ -136,9 +137,8 @@ class Policy(Result):
         level = self.threshold if threshold is None else non_negative("threshold", threshold)
         y = np.full(paths, np.log(positive("stock", stock) / K))
         pace = abs(model.drift(np.log(np.linspace(0.1, 1, 10)))).max() + model.sigma**2 + model.rate
-        every = math.ceil(time[1] * pace / 0.025)
-        edges = np.linspace(0, time[-1], every * (len(time) - 1) + 1)
-        reported, random = set(edges[every::every]), np.random.default_rng(seed)
+        edges = np.linspace(0, time[-1], 200 * math.ceil(time[-1] / 200 * pace / 0.025) + 1)
+        random = np.random.default_rng(seed)
         if stock > self.threshold:  # the opening boom is quick, so the steps start short and grow
             first, last = 0.025 / (abs(model.drift(y[0])) + model.most + pace), 20 * edges[1]
             opening = first * np.r_[1:20, 20 * 1.05 ** np.arange(600)]
@@ -157,12 +157,12 @@ class Policy(Result):
         for start, end in progress(list(pairwise(edges)), "Simulating"):
             dt = end - start
             before, after = model.sigma * math.sqrt(dt / 2) * random.standard_normal((2, paths))
-            y = grown(y, dt) + before
+            old, y = y, grown(y, dt) + before
             taken = np.clip(y - target + holding * dt / 2, model.least * dt, model.most * dt)
             earned += math.exp(-model.rate * (start + dt / 2)) * taken * model.earnings(y, taken)
             y = grown(y - taken + after, dt)
-            if end in reported:
-                record.append(y)
+            due = time[len(record) : np.searchsorted(time, end, side="right")]
+            record += [y - (end - t) / dt * (y - old) for t in due]
         if not np.isfinite(earned + y).all():
             raise ConvergenceError("a path left the range of floating-point numbers")
         return Paths(time, K * np.exp(record).T, self._price * K * earned)
@@ -200,7 +200,7 @@ def optimal_policy(
     _check_fishery(fishery)
     sigma, rate = non_negative("sigma", sigma), positive("discount_rate", discount_rate)
     least = non_negative("min_mortality", min_mortality)
-    if (most := non_negative("max_mortality", max_mortality)) < least:
+    if (most := rounded_to(non_negative("max_mortality", max_mortality), least)) < least:
         raise ValueError(f"min_mortality, {least:g}, must not exceed max_mortality, {most:g}")
     if noise not in ("log", "stock"):
         raise ValueError(f'noise must be "log" or "stock", not {noise!r}')

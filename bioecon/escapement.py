@@ -14,8 +14,9 @@ import numpy as np
 
 from ._base import Array, Result, Values, non_negative, whole
 from ._escapement_game import Game, Score
-from ._escapement_model import Model, apply
+from ._escapement_model import Model
 from ._escapement_policy import Policy, optimal_policy
+from ._functions import UserFunction
 from ._progress import progress
 
 __all__ = ["Game", "Paths", "Policy", "Score", "optimal_policy", "simulate"]
@@ -75,7 +76,9 @@ def simulate(
     """Follow many paths at once from ``stock``, catching ``rule(x)`` from the stock x each year.
 
     The same ``seed`` and ``paths`` give every rule the same shocks. A rule that asks for more
-    fish than there are is refused; write a quota as ``np.clip(x - floor, 0, quota)``.
+    fish than there are is refused; write a quota as ``np.clip(x - floor, 0, quota)``. The rule gets
+    an array with the stock of every path; if it fails on that, or gives back a single number, it
+    is asked about each stock in turn. ``interest_rate`` may be zero.
 
     >>> be.escapement.simulate(
     ...     be.Ricker(a=0.8, K=100), rule=lambda x: np.maximum(x - 50, 0), sigma=0,
@@ -88,9 +91,11 @@ def simulate(
     shocks = model.shocks(years, paths, whole("seed", seed, 0))
     stocks, catches, rents = np.empty((3, years, paths))
     x = np.full(paths, non_negative("stock", stock))
+    catch = UserFunction("rule", rule, "stock")
     for year in progress(range(years), "Simulating"):
-        catch = apply("rule", rule, x)
-        stocks[year], catches[year], rents[year] = x, catch, model.rent(x, catch)
-        x = shocks[year] * model.recruits(x - catch)
+        stocks[year] = x
+        catches[year], rents[year] = model.fish(x, catch.each(x), "the rule's catch")
+        x = shocks[year] * model.recruits(x - catches[year])
+    catch.check_independent(stocks[-1])  # last, so as not to disturb a rule with a memory
     weights = (1 + model.interest_rate) ** -np.arange(years)
     return Paths(stocks.T, catches.T, rents.T, weights @ rents)

@@ -1,7 +1,6 @@
 """The fishery: a growth law, a catch function and, for economics, a price and a cost."""
 
 import dataclasses
-import inspect
 import math
 import warnings
 from collections.abc import Callable
@@ -22,6 +21,7 @@ from ._base import (
     unwrap,
 )
 from ._roots import stock_grid
+from ._rules import Rule
 from ._simulate import Trajectory
 from ._steady import SteadyState
 from .catch import CatchFunction, _linear
@@ -126,7 +126,8 @@ class Fishery:
 
         Effort enters until revenue per unit of effort equals ``cost``. If fishing loses money even
         at the capacity, nobody enters. If it pays until the stock is doomed, the answer is the
-        empty sea, with no effort.
+        empty sea, with no effort. If effort is free but no amount of it can empty the sea, the
+        answer is the limit as ``cost`` falls: the stock that is left, with an infinite effort.
 
         >>> state = fishery.open_access()
         >>> round(state.stock, 6), round(state.effort, 6), state.rent
@@ -161,7 +162,7 @@ class Fishery:
         if discount_rate:
             _linear(self.catch, "with a positive discount_rate, the golden rule")
         if price and not cost and not discount_rate:
-            return self.msy()
+            return self._held_at(_targets.greatest_yield(self.growth, self.catch), "the optimum")
         stock = _targets.optimal_stock(self.growth, self.catch, price, cost, discount_rate)
         if discount_rate:
             x = stock_grid(self.growth)
@@ -185,13 +186,18 @@ class Fishery:
         quota: _Rule | None = None,
         duration: float,
         points: int = 201,
+        switch_times: ArrayLike = (),
     ) -> Trajectory:
         """Follow the fishery from ``stock`` for ``duration``, under an effort or a quota.
 
         Either may be a number or a feedback rule ``rule(time, stock)``. A quota is taken in full,
         whatever effort that needs, until the stock is gone. A rule may jump: if it pins the stock
         to a threshold, the result shows the effort that holds it there. The path is reported at
-        ``points`` even times, and a rule is consulted at least that often.
+        ``points`` even times, which have no effect on it.
+
+        Every season or closure that lasts at least 1/10,000 of ``duration`` is found. For shorter
+        ones, list the times at which they begin and end in ``switch_times``. Otherwise they may be
+        missed: the result then shows no catch for them, and warns if it notices one.
 
         >>> path = fishery.simulate(stock=100, duration=30, quota=25)
         >>> round(path.extinction_time, 4)  # 2π, from the closed form
@@ -203,22 +209,12 @@ class Fishery:
         name, rule = _one_control(effort, quota)
         start = non_negative("stock", stock)
         times = time_grid(duration, points)
-        level = _checked_rule(name, rule)
-
-        def take(t: float, x: Values) -> Values:
-            return level(t, x) if name == "quota" else self.catch._harvest(x, level(t, x))
-
-        x, end = _simulate.integrate(self.growth, take, start, times, smooth=not callable(rule))
-        if callable(rule):
-            pairs = list(zip(times, x, strict=True))
-            levels = np.array([level(*pair) for pair in pairs])
-            held = np.array([_simulate.is_held(self.growth, take, *pair) for pair in pairs])
-        else:
-            levels, held = np.full_like(times, rule), np.zeros_like(times, dtype=bool)
-        growth = np.maximum(self.growth._rate(x), 0)
-        harvest = levels if name == "quota" else self.catch._harvest(x, levels)
-        harvest = np.where(held, growth, np.where(x > 0, harvest, np.minimum(harvest, growth)))
-        efforts = np.where(held | (name == "quota"), self.catch._effort(x, harvest), levels)
+        take = self.catch._harvest if name == "effort" else lambda x, quota: quota + 0 * x
+        run = _simulate.simulate(
+            [self.growth], [take], Rule(name, rule), [start], times, switch_times
+        )
+        (x,), (harvest,), (end,) = run.stock, run.harvest, run.extinction_times
+        efforts = np.where(run.held | (name == "quota"), self.catch._effort(x, harvest), run.level)
         return Trajectory(times, x, efforts, harvest, self._rent(harvest, efforts), end)
 
     def _economics(self) -> tuple[float, float]:
@@ -237,12 +233,14 @@ class Fishery:
         """Return the steady state at a known stock, with its stability under constant effort."""
         harvest = max(self.growth(stock), 0.0)
         effort = self.catch.effort(stock, harvest)
-        if math.isinf(effort):
+        if self.cost == 0 and stock in _targets.stocks_at_endless_effort(self.growth, self.catch):
+            effort = math.inf
+        elif math.isinf(effort):
             raise ValueError(
                 f"no finite effort attains {aim}: {self.catch} cannot take the growth of "
                 f"{harvest:g} from a stock of {stock:g}"
             )
-        rests = _steady.under_effort(self.growth, self.catch, effort)
+        rests = _steady.under_effort(self.growth, self.catch, min(effort, _targets.ENDLESS))
         unsettled = _steady.Rest(stock, False, math.inf)
         nearest = min(rests, key=lambda rest: abs(rest.stock - stock), default=unsettled)
         if not math.isclose(nearest.stock, stock, rel_tol=1e-5):
@@ -258,14 +256,3 @@ def _check_fishery(fishery: object) -> None:
 
 def _one_control(effort: _Rule | None, quota: _Rule | None) -> tuple[str, _Rule]:
     return one_of("effort=0 is no fishing", effort=effort, quota=quota)
-
-
-def _checked_rule(name: str, rule: _Rule) -> Callable[[float, Values], float]:
-    if not callable(rule):
-        constant = non_negative(name, rule)
-        return lambda t, x: constant
-    try:
-        inspect.signature(rule).bind(0.0, 0.0)
-    except TypeError:
-        raise ValueError(f"a rule for {name} must take two arguments: rule(time, stock)") from None
-    return lambda t, x: non_negative(f"the {name} that the rule returns", rule(t, float(x)))

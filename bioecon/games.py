@@ -24,6 +24,7 @@ from ._games_nash import Contest
 from ._games_race import Game, with_ties
 from ._games_reply import BestReply, best_reply
 from .fishery import Fishery
+from .growth import GrowthLaw
 
 __all__ = ["BestReply", "Equilibrium", "Outcome", "best_reply", "nash", "play"]
 
@@ -97,11 +98,11 @@ def nash(
     one that is worth most from ``stock``. Players who tie for the lead earn nothing in the long
     run, and share the catch as in `play`, or equally without ``max_efforts``.
 
-    Without ``max_efforts`` the fleets are unlimited and the sea starts full. With them, the path
-    from ``stock`` (by default the capacity) is found as in `play`. It is enough that each fleet
-    alone can take more than the growth at every stock above its threshold. Smaller fleets are
-    refused if together they cannot bring the stock down, or if at some stock a player would gain
-    by holding it there with the growth that the others leave.
+    Without ``max_efforts`` the fleets are unlimited, the sea starts full, and a discount rate may
+    be zero. With them, the path from ``stock`` (by default the capacity) is found as in `play`. It
+    is enough that each fleet alone can take more than the growth at every stock above its
+    threshold. Smaller fleets are refused if together they cannot bring the stock down, or if at
+    some stock a player would gain by holding it there with the growth that the others leave.
 
     >>> rival = be.Fishery(fishery.growth, fishery.catch, price=10, cost=3)
     >>> game = nash([fishery, rival], discount_rates=[0.1, 0.1], max_efforts=[75, 75], stock=30)
@@ -116,6 +117,7 @@ def nash(
         thresholds, rest, efforts = contest.unlimited()
     else:
         start = game.growth.capacity if stock is None else non_negative("stock", stock)
+        _check_discounting(game)
         contest.check()
         thresholds = contest.best_thresholds(start)
         path, efforts = _outcome(game, thresholds, start, duration, points)
@@ -155,6 +157,7 @@ def play(
     [750.0, 0.0]
     """
     game = _game(fisheries, discount_rates, max_efforts)
+    _check_discounting(game)
     levels = _each("thresholds", thresholds, len(game.players), _threshold)
     return _outcome(game, with_ties(levels), non_negative("stock", stock), duration, points)[0]
 
@@ -163,11 +166,27 @@ def _game(fisheries: Sequence[Fishery], discount_rates: ArrayLike, max_efforts: 
     listed = isinstance(fisheries, Sequence) and all(isinstance(f, Fishery) for f in fisheries)
     if not (listed and fisheries):
         raise ValueError(f"fisheries must be a list with a Fishery for each player: {fisheries!r}")
-    if any(fishery.growth != fisheries[0].growth for fishery in fisheries):
+    if not all(_same_law(fishery.growth, fisheries[0].growth) for fishery in fisheries):
         raise ValueError("fisheries must all have the same growth law, since they share one stock")
-    rates = _each("discount_rates", discount_rates, len(fisheries), positive).tolist()
+    rates = _each("discount_rates", discount_rates, len(fisheries), non_negative).tolist()
     players = [Owner(*pair) for pair in zip(fisheries, rates, strict=True)]
     return Game(players, _each("max_efforts", max_efforts, len(fisheries), positive))
+
+
+def _check_discounting(game: Game) -> None:
+    if not game.rates.all():
+        raise ValueError(
+            "discount_rates must be positive for a path, or its present values may be infinite; "
+            "nash without max_efforts gives the long run without discounting"
+        )
+
+
+def _same_law(one: GrowthLaw, other: GrowthLaw) -> bool:
+    """Return whether two laws give the same growth but for rounding, however they are written."""
+    if one == other or not math.isclose(one.capacity, other.capacity, rel_tol=1e-12):
+        return one == other
+    x = one.capacity * np.linspace(0, 0.999, 1000)
+    return np.allclose(one(x), other(x), rtol=1e-9, atol=1e-12 * one(x).max())
 
 
 def _each(name: str, values: ArrayLike, count: int, check: Callable[[str, object], float]) -> Array:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.special import xlogy
 
 from ._base import Values, finite, non_negative, non_negative_array, positive, store, unwrap
+from ._functions import UserCurve, slope_of
 
 __all__ = [
     "Bertalanffy",
@@ -208,8 +209,8 @@ class CustomGrowth(GrowthLaw):
     """Your own law: ``function(x)`` is :math:`G(x)`, which falls to zero at ``capacity``.
 
     The function may take arrays or single numbers only. If it is undefined at zero, as
-    :math:`x \\ln x` is, the limit is used. Slopes come from finite differences, and stocks
-    below 1e-12 of the capacity count as zero.
+    :math:`x \\ln x` is, the limit is used. Slopes come from finite differences, and a steady
+    stock below 1e-12 of the capacity counts as zero.
 
     >>> law = CustomGrowth(lambda x: x * (1 - x**2), capacity=1)
     >>> law(0.5), round(law.slope(0.5), 8)
@@ -222,53 +223,26 @@ class CustomGrowth(GrowthLaw):
     _resolution: ClassVar[float] = 1e-12
 
     def __post_init__(self) -> None:
-        if not callable(self.function):
-            raise ValueError(f"function must be a function of the stock, not {self.function!r}")
-        store(self, capacity=positive("capacity", self.capacity))
-        stocks = np.linspace(0, self.capacity, 201)[1:]
-        with np.errstate(all="ignore"):
-            try:
-                rates = np.asarray(self.function(stocks), dtype=float).reshape(stocks.shape)
-                store(self, _function=self.function)
-            except (TypeError, ValueError):  # it takes one number at a time
-                store(self, _function=np.vectorize(self.function, otypes=[float]))
-                rates = self._evaluate(stocks)
-            if (bad := stocks[~np.isfinite(rates)]).size:
-                raise ValueError(f"function must be finite, but is not at a stock of {bad[0]:g}")
-            if rates[-2] <= 0 or abs(rates[-1]) > 1e-6 * rates.max():
-                raise ValueError(
-                    f"capacity must be where growth falls to zero, but function gives "
-                    f"{rates[-2]:g} just below {self.capacity:g} and {rates[-1]:g} at it"
-                )
-            store(self, _at_zero=self._limit_at_zero(negligible=1e-12 * rates.max()))
-
-    def _limit_at_zero(self, negligible: float) -> float:
-        try:
-            value = float(self._evaluate(np.float64(0)))
-        except (ValueError, ArithmeticError):
-            value = math.nan
-        if math.isnan(value):
-            value = float(self._evaluate(np.float64(1e-200 * self.capacity)))
-        if finite("function(0)", value) < -negligible:
-            raise ValueError(f"function(0) is {value:g}, but an empty sea cannot shrink")
-        return value if value > negligible else 0.0
-
-    def _evaluate(self, x: Values) -> Values:
-        return np.asarray(vars(self)["_function"](x), dtype=float)
+        curve = UserCurve("function", self.function, "stock")
+        store(self, capacity=positive("capacity", self.capacity), _curve=curve)
+        rates = curve(stocks := np.linspace(0, self.capacity, 201)[1:])
+        if (bad := stocks[~np.isfinite(rates)]).size:
+            raise ValueError(f"function must be finite, but is not at a stock of {bad[0]:g}")
+        curve.check_independent(stocks)
+        if rates[-2] <= 0 or abs(rates[-1]) > 1e-6 * rates.max():
+            raise ValueError(
+                f"capacity must be where growth falls to zero, but function gives "
+                f"{rates[-2]:g} just below {self.capacity:g} and {rates[-1]:g} at it"
+            )
+        if finite("function(0)", curve.at_zero) < -(negligible := 1e-12 * rates.max()):
+            raise ValueError(f"function(0) is {curve.at_zero:g}, but an empty sea cannot shrink")
+        curve.at_zero = curve.at_zero if curve.at_zero > negligible else 0.0
 
     def _rate(self, x: Values) -> Values:
-        if isinstance(x, float) and 0 != x != self.capacity:  # a simulation's usual call
-            return self._evaluate(np.array(x))
-        rates = self._evaluate(np.where(x == 0, self.capacity, x))
-        return np.where(x == 0, vars(self)["_at_zero"], np.where(x == self.capacity, 0.0, rates))
+        rates = vars(self)["_curve"](x)
+        if isinstance(x, float) and x != self.capacity:  # a simulation's usual call
+            return rates
+        return np.where(x == self.capacity, 0.0, rates)
 
     def _slope(self, x: Values) -> Values:
-        # A parabola through three close points, none of them beyond the capacity unless x is.
-        step = np.where(x == 0, 1e-8 * self.capacity, 5e-6 * x)
-        middle = np.where(x <= self.capacity, np.clip(x, step, self.capacity - step), x)
-        ends = (middle - step, middle, middle + step)
-        low, mid, high = (
-            self._rate(np.where(x <= self.capacity, np.minimum(end, self.capacity), end))
-            for end in ends
-        )
-        return ((high - low) / 2 + (high - 2 * mid + low) * ((x - middle) / step)) / step
+        return slope_of(self._rate, x, self.capacity)

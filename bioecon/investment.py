@@ -30,7 +30,8 @@ from ._base import (
     unwrap,
 )
 from ._investment_solver import Kind, Solver, Stage
-from ._simulate import Trajectory, integrate
+from ._rules import Rule
+from ._simulate import Trajectory, simulate
 from .fishery import Fishery
 
 __all__ = ["Phase", "Plan", "Policy", "optimal_plan", "optimal_policy"]
@@ -226,14 +227,15 @@ def _path(solver: Solver, phase: Phase, t: Array) -> Array:
         return np.array([t, 0 * t + phase.stock, N, 0 * t + solver.sustaining(phase.stock)])
     share = float(phase.kind == "full")
 
-    def harvest(age: float, x: Values) -> Values:
-        return share * phase.fleet * math.exp(-wear * age) * solver.per_vessel(x)
+    def effort(age: float, x: Values) -> float:
+        return share * phase.fleet * math.exp(-wear * age)
 
     if math.isinf(phase.end):  # the stock may come to rest, or die out
-        x, _ = integrate(solver.growth, harvest, phase.stock, t - phase.start, smooth=True)
-        return np.array([t, x, N, share * N])
+        rule, takes = Rule("effort", effort, smooth=True), [solver.catch._harvest]
+        run = simulate([solver.growth], takes, rule, [phase.stock], t - phase.start)
+        return np.array([t, run.stock[0], N, share * N])
     x, report = odeint(
-        lambda x, age: solver.growth._rate(x[0]) - harvest(age, x[0]),
+        lambda x, age: solver.growth._rate(x[0]) - effort(age, x) * solver.per_vessel(x[0]),
         phase.stock,
         t - phase.start,
         rtol=1e-9,

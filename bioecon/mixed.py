@@ -3,17 +3,17 @@
 import dataclasses
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _mixed_path, _mixed_steady
+from . import _mixed_path, _mixed_steady, _simulate
 from ._base import Array, non_negative, non_negative_array, positive, store, time_grid
 from ._mixed_results import MixedPath, MixedState, OptimalMixedPath, StationaryState
 from ._mixed_steady import Species
+from ._rules import Rule
 from .catch import CatchFunction, _linear
-from .fishery import Fishery, _checked_rule
+from .fishery import Fishery
 from .growth import GrowthLaw
 
 __all__ = ["MixedFishery", "MixedPath", "MixedState", "OptimalMixedPath", "StationaryState"]
@@ -137,28 +137,31 @@ class MixedFishery:
         discount_rate: float,
         max_effort: float,
         duration: float,
-        points: int = 51,
+        points: int | None = None,
     ) -> OptimalMixedPath:
         r"""Search for the efforts that maximise :math:`\int_0^\infty e^{-\delta t} \pi\,dt`.
 
         Effort may change at ``points`` even times up to ``duration``, and a few times after it.
-        The search climbs from no effort, from ``max_effort`` and from each candidate steady effort,
-        and keeps the best plan. Its present value can be earned, but is not proved to be the most.
+        By default there are 51, with more between any that are so far apart that the present value
+        would suffer. The search climbs from no effort, from ``max_effort`` and from each candidate
+        steady effort, and keeps the best plan. Its present value can be earned, but is not proved
+        to be the most.
 
         >>> path = pair.optimal_path(stock=(90, 90), discount_rate=0.1, max_effort=80, duration=30)
         >>> print(path.effort[[0, -10]].round(1))
         [80. 32.]
         """
-        start, times = self._start(stock, duration, points)
+        start, times = self._start(stock, duration, 51 if points is None else points)
         delta, most = positive("discount_rate", discount_rate), positive("max_effort", max_effort)
         guesses = sorted(
             {0.0, most, *(min(state.effort, most) for state in self._attracting(delta))}
         )
-        value, efforts, x = _mixed_path.best_plan(
-            self._species, self.cost, start, delta, most, times, guesses
+        value, times, efforts, x = _mixed_path.best_plan(
+            self._species, self.cost, start, delta, most, times, guesses, refine=points is None
         )
         return OptimalMixedPath(**vars(self._path(times, x, efforts)), present_value=value)
 
+    @np.errstate(all="ignore")
     def simulate(
         self,
         *,
@@ -166,32 +169,22 @@ class MixedFishery:
         effort: float | Callable[[float, Array], float],
         duration: float,
         points: int = 201,
+        switch_times: ArrayLike = (),
     ) -> MixedPath:
         """Follow the stocks from ``stock`` for ``duration``, under one effort.
 
-        That may be a number or a feedback rule ``rule(time, stocks)``. A rule is consulted at each
-        of ``points`` even times, and its answer holds until the next.
+        That may be a number or a feedback rule ``rule(time, stocks)``. Seasons, thresholds,
+        ``points`` and ``switch_times`` are as in `bioecon.Fishery.simulate`: a season that lasts
+        less than 1/10,000 of ``duration`` must be named. For an effort that is revised only once a
+        year, simulate a year at a time.
 
         >>> print(pair.simulate(stock=(100, 100), duration=80, effort=25).stock[:, -1].round(4))
         [50. 75.]
         """
         start, times = self._start(stock, duration, points)
-
-        def follow(stocks: Array, level: float, span: float, points: int) -> Array:
-            options: dict[str, Any] = {"effort": level, "duration": span, "points": points}
-            pairs = zip(self._alone, stocks, strict=True)
-            return np.array([alone.simulate(stock=x, **options).stock for alone, x in pairs])
-
-        if not callable(effort):
-            x = follow(start, non_negative("effort", effort), duration, points)
-            return self._path(times, x, np.full_like(times, effort))
-        _checked_rule("effort", effort)  # type: ignore[arg-type]
-        x, efforts = np.tile(start[:, None], points), np.zeros_like(times)
-        for k, t in enumerate(times):
-            if k:
-                x[:, k] = follow(x[:, k - 1], efforts[k - 1], times[1], 2)[:, -1]
-            efforts[k] = non_negative("the effort that the rule returns", effort(t, x[:, k].copy()))
-        return self._path(times, x, efforts)
+        rule, takes = Rule("effort", effort, several=True), [one._harvest for one in self.catch]
+        run = _simulate.simulate(self.growth, takes, rule, list(start), times, switch_times)
+        return self._path(times, run.stock, run.level)
 
     @cached_property
     def _alone(self) -> list[Fishery]:

@@ -229,7 +229,7 @@ def test_neither_catches_nor_crowding_make_a_stock_negative():
         (lambda: be.Ricker(1, math.inf), "K"),
         (lambda: be.Ricker(1, 1)(-1), "spawners"),
         (lambda: be.Ricker(1, 1).slope("many"), "spawners"),
-        (lambda: model(math.sqrt), "recruitment"),
+        (lambda: model(0.8), "recruitment"),
         (lambda: model(be.Ricker(1, 1), survival=1), "survival"),
         (lambda: model(be.Ricker(1, 1), survival=-0.1), "survival"),
         (lambda: model(be.Ricker(1, 1), delay=1.5), "delay"),

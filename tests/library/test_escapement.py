@@ -126,8 +126,7 @@ def test_it_warns_at_the_bounds():
     with pytest.warns(UserWarning, match="extinction pays"):
         best = optimal_policy(**model(recruitment=be.Ricker(0.02, 100), break_even_stock=0))
     assert best.value_at(50) == pytest.approx(50, rel=1e-5)
-    with pytest.warns(UserWarning, match="props it up"):
-        optimal_policy(**model(sigma=1.5))
+    assert (best.escapement, best.harvest(50)) == (0, 50)
 
     def understated(e):
         return RICKER(e)
@@ -135,6 +134,51 @@ def test_it_warns_at_the_bounds():
     understated.capacity = 10
     with pytest.warns(UserWarning, match="upper bound"):
         optimal_policy(**model(recruitment=understated, break_even_stock=0))
+
+
+@pytest.mark.filterwarnings("ignore:the best policy is not")
+@pytest.mark.parametrize(
+    ("start", "changes"),
+    [
+        (100, {"recruitment": be.Ricker(5, 100), "break_even_stock": 600, "interest_rate": 0.1}),
+        (100, {"sigma": 1.5}),
+        (100, {"recruitment": be.Ricker(0.1, 100), "sigma": 0.5}),
+        (50, {"recruitment": lambda e: 3.9 * e * (1 - e / 100), "break_even_stock": 110}),
+        (1e-7, {}),
+        (1e-12, {"break_even_stock": 0}),
+        (0, {"recruitment": lambda e: 0.5 * e + 40}),
+    ],
+)
+def test_the_bottom_of_the_grid_does_not_decide_the_value(start, changes):
+    best = optimal_policy(**model(**changes))
+    run = simulate(**model(**changes), rule=best.harvest, stock=start, years=220, paths=10_000)
+    error = run.present_value.std() / 100
+    assert best.value_at(start) == pytest.approx(run.present_value.mean(), abs=3 * error)
+
+
+def test_a_best_escapement_below_the_usual_grid_is_found():
+    terms = model(recruitment=lambda e: 100 * (e / 100) ** 0.99, sigma=0, break_even_stock=0)
+    best = optimal_policy(**terms | {"interest_rate": 0.2})
+    assert best.escapement == pytest.approx(100 * (0.99 / 1.2) ** 100, rel=0.01)
+
+
+def test_recruits_that_arrive_without_spawners_are_counted():
+    terms = model(recruitment=lambda e: 0.5 * e + 40, sigma=0, break_even_stock=0)
+    assert simulate(**terms, stock=100, rule=lambda x: x, years=3).stock[0].tolist() == [
+        100,
+        40,
+        40,
+    ]
+    best = optimal_policy(**terms)
+    assert best.escapement == 0
+    assert best.value_at([0, 50]) == pytest.approx([40 / 0.05, 50 + 40 / 0.05], rel=1e-5)
+    assert Game(**terms, stock=75).fish(75).stock == 40
+
+
+def test_a_finite_run_needs_no_interest():
+    terms = model(sigma=0, interest_rate=0, break_even_stock=0)
+    run = simulate(**terms, stock=100, rule=lambda x: x / 2, years=2)
+    assert run.present_value == pytest.approx(50 + 25 * math.exp(0.4))
 
 
 def test_it_says_when_it_has_not_converged(monkeypatch):

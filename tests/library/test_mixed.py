@@ -198,16 +198,16 @@ def test_nobody_fishes_where_it_never_pays():
     assert path.present_value == 0 and not path.effort.any() and not path.stock[1].any()
 
 
-def test_a_rule_is_held_between_the_times_at_which_it_is_consulted():
-    path = logistic().simulate(
-        stock=(50, 400), duration=12, effort=lambda t, x: 900 * (x[0] > 30), points=13
-    )
-    assert (path.effort == 900 * (path.stock[0] > 30)).all() and len(set(path.effort)) == 2
-    net, x = 0.71 - 0.001 * path.effort[:-1], path.stock[0, :-1]
-    assert path.stock[0, 1:] == approx(
-        x * np.exp(net) / (1 + 0.71 / 80.5 * x * np.expm1(net) / net)
-    )
-    assert path.rent == approx(((0.002, 0.00012) @ path.stock - 0.035) * path.effort)
+@pytest.mark.parametrize("duration", [0.5, 30, 400])
+def test_the_present_value_does_not_depend_on_how_much_is_shown(duration):
+    alone = be.Fishery(be.Logistic(0.5, 100), be.ProportionalCatch(0.01), 10, 1.5)
+    terms = {"discount_rate": 0.1, "max_effort": 75}
+    exact = be.control.optimal_path(alone, stock=100, **terms)
+    fishery = MixedFishery([alone.growth], [alone.catch], [10], 1.5)
+    path = fishery.optimal_path(stock=[100], duration=duration, **terms)
+    assert path.present_value == approx(exact.present_value, rel=1e-4)
+    assert path.time[-1] == approx(duration) and (np.diff(path.time) > 0).all()
+    assert path.stock[0, path.time > 10] == approx(exact.final_stock, rel=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import bioecon as be
+from bioecon import _simulate
 
 UNIT = be.ProportionalCatch(1)
 LOGISTIC = be.Fishery(be.Logistic(1, 1), UNIT, price=2, cost=0.5)
@@ -85,9 +86,10 @@ def test_arrival_at_a_vertical_capacity():
     assert path.stock == approx(1 / np.cosh(left) ** 2, abs=1e-6)
 
 
-def test_a_rule_that_stalls_the_solver_is_reported():
-    with pytest.raises(be.ConvergenceError, match="ramp"):
-        LOGISTIC.simulate(stock=0.6, duration=20, effort=lambda t, x: 3 * (x > 0.6 - t / 100))
+def test_a_rule_that_stalls_the_solver_is_reported(monkeypatch):
+    monkeypatch.setattr(_simulate, "_SPARE", 2000)
+    with pytest.raises(be.ConvergenceError, match="too often"):
+        LOGISTIC.simulate(stock=1, duration=20, effort=lambda t, x: 1 + math.sin(1e7 * t))
 
 
 @pytest.mark.parametrize(
