@@ -3,7 +3,7 @@
 #   sh venv.sh check PYTHON    print why .venv cannot be used, or nothing if it can
 #   sh venv.sh make PYTHON     leave a .venv that can be used, or say what is missing
 chosen=$2
-oldest=3.11.5 # the pins' own limit
+oldest=3.11
 tested="3.11 3.12 3.13"
 
 # Any Python can run these two. Each prints where its installation is, and fails with a reason.

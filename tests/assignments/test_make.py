@@ -76,10 +76,10 @@ def project(tmp_path):
 
 
 def test_an_old_python_is_named_and_leaves_nothing(project):
-    project.python("python3.11", 3, 11, 2)
+    project.python("python", 3, 10, 2)
     status, said = project.make()
     assert status and not project.venv.exists()
-    for words in ("3.11.5 or later", "python3 is Python 3.9.6", "is Python 3.11.2", "PYTHON="):
+    for words in ("3.11 or later", "python3 is Python 3.9.6", "is Python 3.10.2", "PYTHON="):
         assert words in said
 
 
