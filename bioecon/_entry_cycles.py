@@ -2,17 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
-from ._base import grid_size, positive
+from ._base import ConvergenceError, grid_size, positive
 from ._entry_flow import Flow, equilibrium
+from ._roots import stock_grid
 from ._simulate import Trajectory, stop_at
 from .fishery import Fishery, _check_fishery
-
-_LOST = 1e3  # stands for the logarithm of the fleet on a path that never comes round
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -39,11 +39,13 @@ def limit_cycle(
     Round an unstable equilibrium, it is where nearby paths end up. Round a stable one, it is the
     edge of the region from which paths return.
 
-    From :math:`x_\infty` and a fleet below :math:`E_\infty`, we follow half a turn forwards in
-    time and half a turn backwards. On a cycle the halves meet. We try values of
-    :math:`\ln(E_\infty/E)` that rise by a half each time, from 1e-4 to 700. We do not see a cycle
-    outside that range, a pair of cycles between two tries, or a cycle on which the fleet passes
-    :math:`e^{12} E_\infty` or the stock cannot be told from zero.
+    From :math:`x_\infty` and a fleet below :math:`E_\infty`, we follow one turn, in the direction
+    of time in which paths wind outwards. On a cycle the fleet comes back to its start. We try
+    values of :math:`\ln(E_\infty/E)` that rise by a half each time, from 1e-4 (less for a slow
+    fleet) until a path fails to come round. We do not see a smaller cycle, a pair of cycles between
+    two tries, or one that takes millions of times as long as the fleet or the stock takes to turn
+    over. A fleet or stock below 1e-308 is shown as zero. A cycle that has only just been born is
+    found with fewer digits, and one too sensitive to follow raises `~bioecon.ConvergenceError`.
 
     >>> schooling = be.Fishery(be.Logistic(1, 1), be.PowerCatch(1, 0.5), price=1, cost=0.57)
     >>> cycle = be.entry.limit_cycle(schooling, entry_speed=1)
@@ -54,43 +56,78 @@ def limit_cycle(
     entry = positive("entry_speed", entry_speed)
     leave = entry if exit_speed is None else positive("exit_speed", exit_speed)
     points, flow = grid_size("points", points), Flow(fishery, entry, leave, *equilibrium(fishery))
-    patience = 1e4 / min(min(entry, leave) * fishery._economics()[1], flow.turnover)
+    if _cycles_are_impossible(fishery):
+        return None
+    pace = min(entry, leave) * flow.cost
+    patience, least = 1e6 / min(pace, flow.turnover), 1e-4 * min(1, pace / flow.turnover) ** 0.5
 
-    def half(depth: float, way: int) -> tuple[float, Any]:
-        """Return ln(E/E∞) at the end of half a turn (or _LOST), and the path."""
-        returns = stop_at(lambda t, y: way * y[0] if t else 1.0, -1)
-        settles = stop_at(lambda t, y: math.hypot(*y) - 1e-6 * min(depth, 1), -1)
-        escapes = stop_at(lambda t, y: min(12 - y[1], y[0] - flow.lowest), -1)
-        path = flow.follow(-depth, way * patience, 1e-10 * min(depth, 1), returns, settles, escapes)
-        ended = path.t_events[0].size or path.t_events[1].size
-        return (path.y[1, -1] if ended else _LOST), path
+    @cache
+    def turn(depth: float, way: int) -> tuple[float, list[Any]]:
+        """Return the depth ln(E∞/E) after a turn, infinite if there is none, and its halves."""
+        size, level, halves = min(depth, 1), -depth, []
+        settles = stop_at(lambda t, y: math.hypot(*y) - max(1e-6 * size, 1e-11), -1)
+        escapes = stop_at(lambda t, y: min(50 - y[1], flow.highest - y[0]), -1)
+        for side in (way, -way):
+            path = flow.follow(
+                level,
+                way * patience,
+                max(1e-10 * size, 1e-14),
+                _return_from(side),
+                settles,
+                escapes,
+            )
+            if not path.t_events[0].size:
+                return (0.0 if path.t_events[1].size else math.inf), []
+            level = path.y[1, -1]
+            halves.append(path)
+        return -level, halves
 
-    def widening(depth: float) -> float:
-        return half(depth, 1)[0] - half(depth, -1)[0]
-
-    inner = side = reach = 0.0
-    for depth in np.geomspace(1e-4, 700, 40):
-        ends = half(depth, 1)[0], half(depth, -1)[0]
-        if abs(gap := ends[0] - ends[1]) > 1e-7 * min(depth, 1):  # a smaller gap has no sure sign
-            if gap * side < 0:
-                root = brentq(widening, inner, depth, xtol=1e-9 * inner)
-                (top, ahead), (other, behind) = half(root, 1), half(root, -1)
-                if abs(top - other) < 1e-6 * top < 1e-6 * _LOST:  # or the sign changed in a jump
-                    return _joined(fishery, flow, ahead, behind, points, stable=bool(side > 0))
-            inner, side = depth, gap
-        if depth > 10 and math.isclose(min(ends), reach, rel_tol=1e-6):
-            break  # both ends rise with the depth, and the lower has stopped
-        reach = min(ends)
+    # The path from `inner` winds outwards, and that from `lost` never comes round. No path crosses
+    # another, so there is no cycle beyond `lost`, nor between a depth and the next on its path.
+    way, depth, inner, lost = 1, least, 0.0, math.inf
+    while depth < lost * (1 - 1e-6):
+        after = turn(depth, way)[0]
+        sure = abs(after - depth) > 1e-7 * depth
+        if after == math.inf:
+            if not inner:
+                return None
+            lost, depth, after = depth, inner, turn(inner, way)[0]
+        elif sure and after > depth:
+            inner = depth
+        elif sure and not inner:
+            way = -way
+        elif sure:
+            root = brentq(
+                lambda d, way: turn(d, way)[0] - d, inner, depth, (way,), xtol=1e-9 * inner
+            )
+            after, halves = turn(root, way)
+            if abs(after - root) > 1e-6 * root:
+                raise ConvergenceError("there is a cycle, but it is too sensitive to follow")
+            return _joined(fishery, flow, halves, points)
+        depth = max(after, min(1.5 * depth, (depth + lost) / 2))
     return None
 
 
-def _joined(
-    fishery: Fishery, flow: Flow, ahead: Any, behind: Any, points: int, *, stable: bool
-) -> Cycle:
-    """Return the cycle that two half turns make."""
-    period = float(ahead.t[-1] - behind.t[-1])
+def _return_from(side: int) -> Any:
+    """Return the event that the stock comes back to its open-access level from one side."""
+    return stop_at(lambda t, y: side * y[0] if t else 1.0, -1)
+
+
+def _cycles_are_impossible(fishery: Fishery) -> bool:
+    """Apply Dulac's test, with the weight 1/h: a cycle needs a sustaining effort that rises."""
+    if not fishery.catch.linear_in_effort:
+        return False
+    efforts = fishery.sustaining_effort(stock_grid(fishery.growth))
+    return bool((efforts[1:] <= efforts[:-1] * (1 + 1e-12)).all())
+
+
+def _joined(fishery: Fishery, flow: Flow, halves: list[Any], points: int) -> Cycle:
+    """Return the cycle that two half turns make. If they run back in time, it is unstable."""
+    first, second = halves
+    period, stable = abs(float(first.t[-1] + second.t[-1])), bool(first.t[-1] > 0)
     times = np.linspace(0, period, points)
-    first = times <= ahead.t[-1]
-    x, E = flow.levels(np.hstack([ahead.sol(times[first]), behind.sol(times[~first] - period)]))
+    clock = times if stable else times - period
+    logs = [first.sol(t) if t / first.t[-1] <= 1 else second.sol(t - first.t[-1]) for t in clock]
+    x, E = flow.levels(np.transpose(logs))
     harvest = fishery.catch._harvest(x, E)
     return Cycle(times, x, E, harvest, fishery._rent(harvest, E), None, period, stable)

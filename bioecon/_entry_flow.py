@@ -4,13 +4,25 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.integrate import solve_ivp
+from scipy.integrate import LSODA, solve_ivp
 
 from ._base import Array, ConvergenceError
 from ._simulate import stop_at
+from .catch import SaturatingCatch
 from .fishery import Fishery
 
 _MAX_EVALUATIONS = 100_000
+
+
+class _Solver(LSODA):  # type: ignore[misc]
+    """LSODA, with its Jacobian taken at the last accepted state and not at a trial one.
+
+    A tiny stock or fleet has a straight logarithm, along which the steps grow until one passes
+    its return. The vast Jacobian there would make any step seem to converge.
+    """
+
+    def __init__(self, *arguments: Any, jacobian: Any, **options: Any) -> None:
+        super().__init__(*arguments, jac=lambda t, y: jacobian(self.y), **options)
 
 
 class Flow:
@@ -26,13 +38,13 @@ class Flow:
         # Below the floor, rates per tonne keep their last values, unless they have no limit.
         self.floor = np.float64(max(self.growth._resolution * self.growth.capacity, 1e-280))
         self.lowest = min(math.log(self.floor) - self.origin[0], 0)
-        low, high = (np.array(self._per_tonne(k * self.floor, effort)) for k in (1, 2))
+        self.by_ratio = isinstance(self.catch, SaturatingCatch)  # its rates depend only on E/x
+        low = np.array(self._per_tonne(self.floor, effort))
+        high = np.array(self._per_tonne(2 * self.floor, 2 * effort if self.by_ratio else effort))
         self.unbounded = bool((abs(low) > (1 + 1e-6) * abs(high)).any())
-        # A tiny stock or fleet has a straight logarithm, along which the solver would stride past
-        # its return. So no step may multiply either by much more than exp(10).
-        takings = self.price * self.catch._per_effort(self.growth.capacity, np.float64(0))
-        regrowth = 0.0 if self.unbounded else abs(low[0])
-        self.max_step = 10 / max(entry * takings, leave * self.cost, regrowth, 1e-300)
+        # No stock rises past both its start and the capacity, though a trial step may.
+        self.highest = math.log(max(self.growth.capacity, stock)) - self.origin[0] + 1e-3
+        self.ceiling = np.array([self.highest + 1e-3 + self.origin[0], 300])
 
     def levels(self, logs: Array) -> Array:
         return np.exp(logs.T + self.origin).T
@@ -40,11 +52,24 @@ class Flow:
     def _per_tonne(self, x: float, E: float) -> tuple[float, float]:
         return self.growth._rate(x) / x, self.catch._harvest(x, E) / x
 
-    def rates(self, y: Array) -> tuple[float, float]:
-        x, E = np.exp(np.minimum(y + self.origin, 300))
+    def _drivers(self, y: Array) -> tuple[float, float]:
+        """Return the net growth per tonne, and the rent per vessel."""
+        logs = y + self.origin
+        if self.by_ratio:
+            logs += max(math.log(self.floor / 4) - logs[0], 0)
+            logs[1] = min(logs[1], logs[0] + 200)  # beyond this, the catch per vessel underflows
+        x, E = np.exp(np.minimum(logs, self.ceiling))
         gain, loss = self._per_tonne(max(x, self.floor / 4), E)
-        profit = self.price * self.catch._per_effort(x, E) - self.cost
-        return gain - loss, self.speeds[int(profit < 0)] * profit
+        return gain - loss, self.price * self.catch._per_effort(x, E) - self.cost
+
+    def rates(self, y: Array) -> tuple[float, float]:
+        net, profit = self._drivers(y)
+        return net, self.speeds[int(profit < 0)] * profit
+
+    def _jacobian(self, y: Array) -> Array:
+        """Take differences with a fixed step. LSODA's own shrinks with y, to below rounding."""
+        here, *nudged = np.array([self._drivers(y - step) for step in 1e-7 * np.eye(3, 2, -1)])
+        return np.asarray((here - nudged) * [1e7, 1e7 * self.speeds[int(here[1] < 0)]]).T
 
     def follow(self, log_effort: float, until: float, tolerance: float, *stops: Any) -> Any:
         """Integrate from the origin's stock until a time, a stop, or the end of the stock."""
@@ -57,7 +82,7 @@ class Flow:
 
         if self.unbounded:
             stops += (stop_at(self._time_left, -1),)
-        options = {"method": "LSODA", "rtol": 1e-10, "atol": tolerance, "max_step": self.max_step}
+        options = {"method": _Solver, "rtol": 1e-10, "atol": tolerance, "jacobian": self._jacobian}
         path = solve_ivp(
             change, (0, until), [0, log_effort], dense_output=True, events=stops or None, **options
         )
@@ -83,6 +108,11 @@ class Flow:
 def equilibrium(fishery: Fishery) -> tuple[float, float]:
     """Return the stock and effort of a bionomic equilibrium that has a working fleet."""
     state, (price, cost) = fishery.open_access(), fishery._economics()
+    if math.isinf(state.effort):
+        raise ValueError(
+            "this fishery has no bionomic equilibrium with a working fleet of finite size: at a "
+            f"cost of {cost:g}, fishing always pays and entry never stops"
+        )
     if not (state.effort and math.isclose(price * state.harvest, cost * state.effort)):
         raise ValueError(
             f"this fishery has no bionomic equilibrium with a working fleet: open access ends "

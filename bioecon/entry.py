@@ -59,8 +59,9 @@ def simulate(
 ) -> Trajectory:
     """Follow Smith's model from ``stock`` and ``effort``, and report it at ``points`` even times.
 
-    ``exit_speed`` is ``entry_speed`` unless it is given; with 0, no vessel ever leaves. A fleet
-    of zero earns no rent, and so stays at zero. If the stock is wiped out, the fleet runs down.
+    ``exit_speed`` is ``entry_speed`` unless it is given; with 0, no vessel ever leaves. If it is
+    given, ``entry_speed`` may be 0 too, for a fishery closed to newcomers. A fleet of zero earns no
+    rent, and so stays at zero. If the stock is wiped out, the fleet runs down.
 
     >>> path = be.entry.simulate(fishery, stock=100, effort=1, entry_speed=0.1, duration=300)
     >>> print(path.effort[-1].round(2), path.stock[-1].round(2))
@@ -68,7 +69,9 @@ def simulate(
     """
     _check_fishery(fishery)
     stock, effort = non_negative("stock", stock), non_negative("effort", effort)
-    entry = positive("entry_speed", entry_speed)
+    entry = non_negative("entry_speed", entry_speed)
+    if not entry and exit_speed is None:
+        raise ValueError("entry_speed of 0 needs an exit_speed; for a fixed fleet, make both 0")
     leave = entry if exit_speed is None else non_negative("exit_speed", exit_speed)
     times = time_grid(duration, points)
     growth, cost = fishery.growth, fishery._economics()[1]
