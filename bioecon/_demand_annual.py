@@ -14,19 +14,16 @@ _MAX_STEPS = 500
 
 
 def solve(market: Market, start: float, years: int) -> Course:
-    """Return the first ``years`` years of the optimal path from the stock ``start``."""
+    """Return the first ``years`` years of the optimal path from the stock ``start``.
+
+    There x + G(x) must still be rising, and G(x) must not yet have passed the appetite.
+    """
     growth, rate = market.growth, market.rate
-    if growth.slope(top := max(start, growth.capacity)) < -1 - _TOLERANCE:
-        raise ValueError(
-            f"with interest_rate, a larger stock must leave more fish a year later, but growth has "
-            f"a slope below -1 at a stock of {top:g}. Use discount_rate, for continuous time"
-        )
     if market.can_sate(start):
-        stock = np.full(years, start)
-        for t, x in enumerate(stock[:-1]):
-            stock[t + 1] = max(x + (growth._rate(x) - market.sating_harvest(x)), 0)
-        value = market.benefit(market.appetite) * (1 + rate) / rate
-        return Course(stock, np.full(years, market.appetite), np.zeros(years), value)
+        return market.sated_years(np.full(years, float(start)))
+    if not start and not growth(0):
+        first_fish = np.inf if market.steady else 1 + growth.slope(0)
+        return Course(np.zeros(years), np.zeros(years), np.full(years, first_fish), 0.0, 0.0)
 
     # A closure can only come first. It lasts for as long as a planner who could put fish back
     # into the sea would want to.
@@ -75,7 +72,7 @@ def _open_years(market: Market, start: float, years: int) -> Array:
 
     The horizon doubles until the stock has settled, or the first ``years`` cannot feel its end.
     """
-    stock, steady = np.full(32, start), market.steady
+    stock, steady = np.full(32, float(start)), market.steady
     while len(stock) < _MAX_YEARS:
         stock = _newton(market, np.pad(stock, (0, len(stock)), mode="edge"))
         settled = abs(stock[-1] - steady) <= 10 * _TOLERANCE * (steady or start)
@@ -96,7 +93,7 @@ def _newton(market: Market, stock: Array) -> Array:
         unsold = market.appetite - harvest[1:]
         # Last year's price with interest, less this year's price with growth, over the slope b.
         excess = (1 + rate) * np.diff(harvest) + (rate - slopes[1:]) * unsold
-        nudge = 1e-4 * x + (0 if steady else 1e-6 * growth.capacity)
+        nudge = 1e-4 * x + 1e-6 * growth.capacity * (x == 0 if steady else 1)
         bend = np.maximum(slopes[1:] - growth._slope(x + nudge), 0) / nudge
         grows = 1 + slopes[1:]
         bands = np.array(

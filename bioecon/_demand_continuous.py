@@ -11,6 +11,7 @@ from scipy.integrate import solve_ivp
 from . import _simulate
 from ._base import Array, ConvergenceError, Values
 from ._demand_market import Course, Market
+from ._rules import Rule
 
 _MAX_EVALUATIONS = 100_000
 
@@ -19,9 +20,8 @@ def solve(market: Market, start: float, times: Array) -> Course:
     """Return the optimal path from the stock ``start``, at ``times``."""
     growth = market.growth
     if market.can_sate(start):
-        stock, _ = _simulate.integrate(
-            growth, lambda t, x: market.sating_harvest(x), start, times, smooth=True
-        )
+        takes = [lambda x, _: market.sating_harvest(x)]
+        (stock,) = _simulate.simulate([growth], takes, Rule("quota", 0), [start], times).stock
         harvest = np.full_like(times, market.appetite)
         return Course(stock, harvest, 0 * times, market.benefit(market.appetite) / market.rate)
 
@@ -87,7 +87,7 @@ def _trace_back(market: Market, rest: Array, start: float) -> Any:
         dense_output=True,
         first_step=1e-3 * min(1 / market.rate, size / market.appetite),
         rtol=1e-10,
-        atol=[1e-12 * min(size, start), 1e-10 * min(1, flatness**-0.5)],
+        atol=[1e-12 * min(size, start or size), 1e-10 * min(1, flatness**-0.5)],
     )
     if solution.status != 1:
         raise ConvergenceError(f"the saddle path could not be traced back to a stock of {start:g}")

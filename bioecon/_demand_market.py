@@ -29,7 +29,8 @@ class Market:
         self.growth, self.appetite, self.rate = growth, appetite, rate
         self._stocks = stock_grid(growth)
         require_concave(growth, self._stocks)
-        self.peak, self.steady = self.stock_returning(0), self._steady_stock()
+        self.peak = self.stock_returning(0)
+        self.steady = self.least_sating(self.stock_returning(rate))
 
     def benefit(self, harvest: Values) -> Values:
         """Return the area under the demand curve."""
@@ -45,14 +46,13 @@ class Market:
         low, high = self._stocks[above[-1] :][:2]
         return find_root(lambda x: self.growth._slope(x) - rate, low, high)
 
-    def _steady_stock(self) -> float:
-        """Return the golden-rule stock, or the least stock that sates demand if that is smaller."""
-        golden = self.stock_returning(self.rate)
-        if self.growth(golden) <= self.appetite:
-            return golden
+    def least_sating(self, top: float) -> float:
+        """Return the least stock that sates demand, or ``top`` if that is smaller."""
+        if self.growth(top) <= self.appetite:
+            return top
         if self.growth(0) >= self.appetite:
             return 0.0
-        return find_root(lambda x: self.growth._rate(x) - self.appetite, 0, golden)
+        return find_root(lambda x: self.growth._rate(x) - self.appetite, 0, top)
 
     def can_sate(self, stock: float) -> bool:
         """Return whether ``stock`` can yield the whole appetite for ever, but for rounding."""
@@ -61,6 +61,11 @@ class Market:
     def sating_harvest(self, x: Values) -> Values:
         """Return the appetite, less any rounding error that would start the stock on a slide."""
         return np.minimum(self.appetite, self.growth._rate(np.minimum(x, self.peak)))
+
+    def sated_years(self, stock: Array) -> Course:
+        """Return the yearly course of stocks that yield the whole appetite for ever."""
+        value = self.benefit(self.appetite) * (1 + self.rate) / self.rate
+        return Course(stock, np.full_like(stock, self.appetite), np.zeros_like(stock), value)
 
 
 def require_concave(growth: GrowthLaw, stocks: Array) -> None:

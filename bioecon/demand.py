@@ -10,15 +10,17 @@ unit cost, subtract it from ``choke_price``; for a monopolist, double ``slope``.
 
 Give ``discount_rate`` for continuous time, :math:`\dot x = G(x) - h`. Give ``interest_rate`` to go
 year by year, :math:`x_{t+1} = x_t + G(x_t) - h_t`: the stock is counted, grows and is then fished,
-and the catch of year :math:`t` is discounted by :math:`(1 + i)^{-t}`.
+and the catch of year :math:`t` is discounted by :math:`(1 + i)^{-t}`. A stock so crowded that
+:math:`x + G(x)` is negative dies out before it can be fished.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from . import _demand_annual, _demand_continuous
+from . import _demand_continuous
 from ._base import Array, Result, non_negative, one_of, positive, time_grid, whole
+from ._demand_crowding import Planner
 from ._demand_market import Market, require_concave
 from .growth import GrowthLaw
 
@@ -81,11 +83,13 @@ def steady_state(
 
     As a rule :math:`G'(x^*)` equals the rate, :math:`\delta` or :math:`i`. The shadow price is
     then the price :math:`a - bG(x^*)`, times :math:`1 + i` if we go year by year. If even
-    :math:`G'(0)` does not exceed the rate, the stock is zero. If a smaller stock than :math:`x^*`
-    yields :math:`a/b`, demand is sated there, and the price and the shadow price are zero.
+    :math:`G'(0)` does not exceed the rate, the stock is zero, and that factor is :math:`1 + G'(0)`.
+    If a smaller stock than :math:`x^*` yields :math:`a/b`, demand is sated there, and the price
+    and the shadow price are zero.
 
     Every stock tends to this state, except one that can yield :math:`a/b` for ever: that one
-    does so, and may settle higher. ``growth`` must be concave.
+    does so, and may settle higher. Year by year it may also oscillate, and a crowded stock may die
+    out. ``growth`` must be concave.
 
     >>> be.demand.steady_state(be.Logistic(0.5, 100), choke_price=10, slope=0.5, interest_rate=0.1)
     MarketState(stock=40, harvest=12, price=4, shadow_price=4.4)
@@ -95,7 +99,8 @@ def steady_state(
     stock = market.steady
     harvest = min(growth(stock), market.appetite)
     price = 0.0 if market.can_sate(stock) else choke_price - slope * harvest
-    grows = 1 + growth.slope(stock) if price and name == "interest_rate" else 1
+    returns = market.rate if stock else growth.slope(0)
+    grows = 1 + returns if price and name == "interest_rate" else 1
     return MarketState(stock, harvest, float(price), float(price * grows))
 
 
@@ -116,8 +121,14 @@ def optimal_path(
     In continuous time the shadow price obeys :math:`\dot\mu = (\delta - G'(x))\mu`, and the catch
     is :math:`\max(0, (a - \mu)/b)`. Year by year, while the stock lasts,
     :math:`(1 + i)\mu_t = (1 + G'(x_t))\mu_{t+1}`, and :math:`\mu_{t+1}/(1 + i)` takes
-    the place of :math:`\mu`. These conditions suffice because ``growth`` must be concave; year by
-    year, :math:`x + G(x)` must also rise with :math:`x`.
+    the place of :math:`\mu`. ``growth`` must be concave.
+
+    Year by year, more fish now mean fewer next year wherever :math:`G' < -1`, and the shadow price
+    there may be negative. If a stock that sates demand would overshoot and collapse, the path is
+    the best of thinning it (at a negative price), sparing it, and letting it collapse. Those stocks
+    are good to about 1e-6. A sated stock may also be chaotic, and its later years then depend on
+    rounding. `~bioecon.ConvergenceError` is raised if it would collapse although :math:`G(0)` is
+    :math:`a/b` or more.
 
     The horizon is infinite, and ``duration`` says only how much of the path to show: every year
     of it, or ``points`` even times (201 by default) in continuous time. Stocks are good to about
@@ -131,8 +142,17 @@ def optimal_path(
     array([0. , 0. , 0. , 1.5, 4.3, 6.2, 7.6])
     """
     name, rate = _one_rate(discount_rate, interest_rate)
-    market = _market(growth, choke_price, slope, positive(name, rate))
-    stock, duration = positive("stock", stock), positive("duration", duration)
+    market = _market(growth, choke_price, slope, non_negative(name, rate))
+    stock, duration = non_negative("stock", stock), positive("duration", duration)
+    if not rate:
+        raise ValueError(
+            f"{name} must be positive: the horizon is infinite whatever the duration, so the "
+            "present value would be too. steady_state takes a rate of 0"
+        )
+    if not stock and not growth(0):
+        raise ValueError(
+            "stock must be positive: this sea stays empty, so there is nothing to plan"
+        )
     if stock > growth.capacity:
         require_concave(growth, np.linspace(growth.capacity, stock, 201))
     if name == "discount_rate":
@@ -142,7 +162,7 @@ def optimal_path(
         if points is not None:
             raise ValueError("points goes with discount_rate; interest_rate gives every year")
         time = np.arange(whole("duration", duration) + 1.0)
-        course = _demand_annual.solve(market, stock, len(time))
+        course = Planner(market, stock).solve(stock, len(time))
     return MarketPath(
         time,
         course.stock,

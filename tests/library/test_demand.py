@@ -212,7 +212,6 @@ def test_answers_do_not_depend_on_the_units(case, K, name):
         ({"growth": be.GeneralizedLogistic(1, 1, 1.01, 1, 1)}, "concave"),
         ({"growth": be.GeneralizedLogistic(1, 1, 1, 1, 2)}, "concave"),
         ({"growth": be.GeneralizedLogistic(1, 1, 1, 1, 0.5), "stock": 2}, "concave"),
-        ({"growth": be.Logistic(1.5, 1)}, "slope below -1"),
         ({"growth": be.Fishery(LOGISTIC, be.ProportionalCatch(1))}, "fishery.growth"),
         ({"stock": 0}, "stock"),
         ({"slope": 0}, "slope"),
