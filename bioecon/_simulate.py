@@ -264,26 +264,28 @@ class _Run:
     def unseen(self, step: _Step, times: Array) -> list[float]:
         """Return the times at which the rule does something that the step left out.
 
-        The step's slope must lie between those that the rule gives with a little more fishing and
-        a little less. The two differ where a threshold is being held.
+        The step's slope must be the one that the rule gives or, where a threshold is being held,
+        lie between those that it gives with a little more fishing and a little less.
         """
         times = times[(max(step.start, self.opens) < times) & (times < min(step.end, self.closes))]
-        if not (self.rule.jumps and times.size):
-            return []
+        for nudges in ([0.0], [-1e-6, 1e-6]):
+            if self.rule.jumps and times.size:
+                times = times[self._disagrees(step, times, nudges)]
+        return list(times.tolist()) if self.rule.jumps else []
+
+    def _disagrees(self, step: _Step, times: Array, nudges: list[float]) -> Values:
+        """Return where the slope is outside the rule's, at the stocks nudged by a catch."""
         length = step.end - step.start
         before, after = times - 1e-4 * length, times + 1e-4 * length
         x, slope = step(times).clip(0), (step(after) - step(before)) / (after - before)
         size = x + [[1e10 * one.negligible] for one in self.stocks]
-        catch = np.array(
-            [one.take(y, 1.0) + 0 * y for one, y in zip(self.stocks, size, strict=True)]
-        )
-        nudge = np.nan_to_num(1e-6 * catch / np.fmax.reduce(catch / size))
-        sides = []
-        for side in (x - nudge).clip(0), x + nudge:
+        catch = np.array([one.take(y, 1.0) for one, y in zip(self.stocks, size, strict=True)])
+        way, rates = np.nan_to_num(catch / np.fmax.reduce(catch / size)), []
+        for side in ((x + nudge * way).clip(0) for nudge in nudges):
             level, pairs = self.rule.along(times, side), zip(self.stocks, side, strict=True)
-            sides.append([one.law._rate(y) - one.harvest(y, level) for one, y in pairs])
-        excess = np.maximum(slope - np.max(sides, axis=0), np.min(sides, axis=0) - slope)
-        return list(times[((excess * length > 1e-7 * size) & (size > 0)).any(axis=0)].tolist())
+            rates.append([one.law._rate(y) - one.harvest(y, level) for one, y in pairs])
+        excess = np.maximum(slope - np.max(rates, axis=0), np.min(rates, axis=0) - slope)
+        return ((excess * length > 1e-7 * size) & (size > 0)).any(axis=0)
 
     def is_brief(self, t: float, step: _Step) -> bool:
         """Say whether the season at a time could slip between two checks, and remember if so."""
