@@ -11,6 +11,7 @@ import numpy as np
 
 from ._base import Array, Values
 
+_FAULTS = TypeError, ValueError, LookupError, AttributeError, ArithmeticError
 _COUNTS = {1: "one argument", 2: "two arguments"}
 
 
@@ -42,7 +43,7 @@ class UserFunction:
     def each(self, stocks: Values) -> Array:
         """Return the answer for each stock: all at once if the function can, or else in turn."""
         with np.errstate(all="ignore"):
-            with suppress(TypeError, ValueError, AttributeError, ArithmeticError):
+            with suppress(*_FAULTS):
                 values = np.asarray(self.function(np.array(stocks)))
                 if values.shape == np.shape(stocks) and values.dtype.kind in "biuf":
                     return values.astype(float)
@@ -73,7 +74,7 @@ class UserFunction:
     def _number(self, *arguments: Values) -> float:
         try:
             value = self.function(*arguments)
-        except (TypeError, ValueError, IndexError, ArithmeticError) as error:
+        except _FAULTS as error:
             raise ValueError(
                 f"{self._call(arguments)} failed ({type(error).__name__}: {error}). It is called "
                 f"as {self.signature}"

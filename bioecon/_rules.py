@@ -14,7 +14,7 @@ Stocks: TypeAlias = Sequence[Values]
 #: The rate of change of each stock, given the stocks and the level of a control.
 Drift: TypeAlias = Callable[[Stocks, Values], Stocks]
 
-_LAST = 1e-100
+_LAST = 1e-100  # what the rule is shown in place of a negative stock
 
 
 class Setting(NamedTuple):
@@ -42,7 +42,6 @@ class Rule:
     def __call__(self, t: float, x: Stocks) -> float:
         if self.constant is not None:
             return self.constant
-        # The solver may try a stock just past zero, where the rule must act as on the last fish.
         if self.several:
             return self.function.amount(t, np.array([y if y >= 0 else _LAST for y in x]))
         return self.function.amount(t, float(x[0]) if x[0] >= 0 else _LAST)

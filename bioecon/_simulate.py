@@ -80,7 +80,7 @@ def simulate(
     """Solve dx/dt = G(x) - take(x, rule(t, x)) for each stock, with numpy's warnings off."""
     end, cuts = float(times[-1]), non_negative_array("switch_times", switch_times)
     run = _Run(list(map(_Stock, laws, takes)), rule, start, end)
-    x, asked, done = np.empty((len(laws), len(times))), times.copy(), 0
+    x, asked, done = np.zeros((len(laws), len(times))), times.copy(), 0
     for step in run.steps(np.union1d([0, end], cuts[cuts < end]).tolist()):
         if times[done] <= step.end:
             due = slice(done, done := int(np.searchsorted(times, step.end, side="right")))
@@ -151,7 +151,8 @@ class _Run:
     """The state of a simulation, which `steps` moves on."""
 
     def __init__(self, stocks: list[_Stock], rule: Rule, start: Stocks, end: float) -> None:
-        self.stocks, self.rule, self.end, self.gap = stocks, rule, end, end / _CHECKS
+        self.stocks, self.rule, self.gap = stocks, rule, end / _CHECKS
+        self.last = end * (1 - 1e-14)  # a rule need not be defined at the very end
         self.instant = _INSTANT / max(1 / end, *(one.pace for one in stocks))
         self.t, self.x, self.opens, self.closes = 0.0, np.array(start, dtype=float), 0.0, end
         self.bound, self.stiff = end, False
@@ -159,7 +160,8 @@ class _Run:
         self.extinction_times: list[float | None] = [None] * len(stocks)
         #: The time of the first season that is too short for all its like to be found.
         self.brief = math.inf
-        rule.check_repeats(0.0, self.x.tolist())
+        if self.x.any():
+            rule.check_repeats(0.0, self.x.tolist())
         for i, one in enumerate(stocks):
             if self.x[i] <= one.floor and not one.inflow:
                 self.extinction_times[i], self.x[i], one.gone = None if self.x[i] else 0.0, 0, True
@@ -168,6 +170,9 @@ class _Run:
         return [one.rate(y, level, self.instant) for one, y in zip(self.stocks, x, strict=True)]
 
     def setting(self, t: float, x: Stocks) -> Setting:
+        """Ask the rule. The solver may try a stock just past zero, which counts as the last fish."""
+        pairs = zip(self.stocks, x, strict=True)
+        x = [y if one.inflow or one.gone else max(y, one.floor / 2) for one, y in pairs]
         return self.rule.setting(t, x, self.drift, self.instant)
 
     def change(self, t: float, x: Array) -> Stocks:
@@ -185,7 +190,7 @@ class _Run:
             margin = min(1e-14 * closes, (closes - opens) / 2)  # a named time may be rounded
             self.opens, self.closes, self.bound = opens + margin, closes - margin, closes
             self.spare += _PER_CHECK
-            while self.t < closes:
+            while self.t < closes and not all(one.gone for one in self.stocks):
                 yield from self._steps_of_one_solver()
                 self.bound = self.bound if self.t < self.bound else closes
 
@@ -289,23 +294,38 @@ class _Run:
 
     def is_brief(self, t: float, step: _Step) -> bool:
         """Say whether the season at a time could slip between two checks, and remember if so."""
-        brief = self.rule.season_length(t, step(t).tolist(), self.gap, self.end) < self.gap
+        brief = self.rule.season_length(t, step(t).tolist(), self.gap, self.last) < self.gap
         self.brief = min(self.brief, t if brief else math.inf)
         return brief
 
     def report(self, times: Array, x: Array) -> Simulation:
         """Return the levels and harvests that go with these stocks."""
-        level, held = self.rule.along(times, x), np.zeros(len(times), dtype=bool)
-        harvest = np.array([one.harvest(y, level) for one, y in zip(self.stocks, x, strict=True)])
-        for k, t in enumerate(times.tolist() if self.rule.jumps else []):
-            for one, y in zip(self.stocks, x[:, k], strict=True):
-                one.gone = not (y or one.inflow)
-            if (now := self.setting(t, list(x[:, k]))).held:
-                # An instant later the solver's error is gone, and the blend is the one that holds.
-                later = x[:, k] + self.instant * np.array(now.drift)
-                level[k], drift, held[k] = self.setting(t + self.instant, list(later))._replace(
-                    held=True
-                )
-                harvest[:, k] = [one.law(y) for one, y in zip(self.stocks, x[:, k], strict=True)]
-                harvest[:, k] = np.maximum(harvest[:, k] - drift, 0)
-        return Simulation(x, harvest, level, held, self.extinction_times)
+        if self.rule.jumps:
+            settings = list(map(self._shown, times.tolist(), x.T))
+            level, drift, held = (np.array(column) for column in zip(*settings, strict=True))
+        else:
+            level, drift, held = self.rule.along(times, x), x.T, np.zeros(len(times), dtype=bool)
+        harvest = [
+            np.where(held, np.maximum(one.law._rate(y) - rate, 0), one.harvest(y, level))
+            for one, y, rate in zip(self.stocks, x, drift.T, strict=True)
+        ]
+        return Simulation(x, np.array(harvest), level, held, self.extinction_times)
+
+    def _shown(self, t: float, x: Array) -> Setting:
+        """Return the setting to report. The rule need have none for an empty sea, or at the end."""
+        for one, y in zip(self.stocks, x, strict=True):
+            one.gone = not (y or one.inflow)
+        try:
+            now = self.setting(t, list(x))
+        except ValueError:
+            if all(one.gone for one in self.stocks):
+                return Setting(0.0, list(x))
+            if t <= self.last:
+                raise
+            now = self.setting(t := self.last, list(x))
+        if not now.held:
+            return now
+        # An instant later the solver's error is gone, and the blend is the one that holds.
+        t = min(t, self.last - self.instant)
+        later = x + self.instant * np.array(self.setting(t, list(x)).drift)
+        return self.setting(t + self.instant, list(later))._replace(held=True)

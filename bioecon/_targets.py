@@ -71,6 +71,14 @@ def stocks_at_endless_effort(growth: GrowthLaw, catch: CatchFunction) -> list[fl
     return [root.stock for root in roots]
 
 
+@np.errstate(all="ignore")
+def last_remnant(growth: GrowthLaw, catch: CatchFunction) -> float:
+    """Return a tiny stock if the effort that holds one grows without limit, and otherwise 0."""
+    x = growth.capacity * max(growth._resolution, 1e-40) ** np.array([0.5, 1])
+    small, smaller = sustaining_effort(growth, catch, x)
+    return float(x[0]) if smaller > 1.01 * small > 0 else 0.0
+
+
 def never_pays(growth: GrowthLaw, catch: CatchFunction, price: float, cost: float) -> bool:
     """Return whether even the first vessel in a full sea makes no profit, but for rounding."""
     takings = price * catch._per_effort(np.float64(growth.capacity), np.float64(0))

@@ -127,7 +127,7 @@ class Fishery:
         Effort enters until revenue per unit of effort equals ``cost``. If fishing loses money even
         at the capacity, nobody enters. If it pays until the stock is doomed, the answer is the
         empty sea, with no effort. If effort is free but no amount of it can empty the sea, the
-        answer is the limit as ``cost`` falls: the stock that is left, with an infinite effort.
+        answer is the limit as ``cost`` falls: an infinite effort, and the stock that it tends to.
 
         >>> state = fishery.open_access()
         >>> round(state.stock, 6), round(state.effort, 6), state.rent
@@ -140,6 +140,9 @@ class Fishery:
                 "open access has no steady state here: the stock is replenished from outside "
                 "and cost is so low that fishing always pays, so entry never stops"
             )
+        if not (stock or cost) and (near := _targets.last_remnant(self.growth, self.catch)):
+            state = self._held_at(near, "open access")
+            return dataclasses.replace(state, stock=0.0, effort=math.inf, harvest=0.0, rent=0.0)
         return dataclasses.replace(self._held_at(stock, "open access"), rent=0.0)
 
     def optimum(self, *, discount_rate: float) -> SteadyState:

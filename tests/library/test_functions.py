@@ -42,6 +42,7 @@ FAULTY = {
     "a required keyword": lambda *a, share: 1,
     "a wrapper that hides its arguments": np.vectorize(lambda a, b, c: 1),
     "a built-in": math.fsum,
+    "a missing key": lambda *a: {}[0],
     "no answer": lambda *a: None,
     "text": lambda *a: "3",
     "several answers": lambda *a: (1, 2, 3),

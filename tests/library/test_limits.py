@@ -41,6 +41,15 @@ def test_the_greatest_rent_of_free_effort_is_the_greatest_yield_within_reach(q, 
     assert (best.stock, best.rent) == approx((stock, 10 * LAW(stock)))
 
 
+@pytest.mark.parametrize(
+    ("law", "catch"), [(LAW, be.PowerCatch(0.01, 2)), (be.Gompertz(0.5, 100), CATCH)]
+)
+def test_free_effort_grows_without_limit_where_every_effort_leaves_some_fish(law, catch):
+    state = be.Fishery(law, catch, price=10, cost=0).open_access()
+    assert (state.stock, state.effort, state.stable) == (0, math.inf, True)
+    assert state.return_time == approx(2)
+
+
 def test_free_effort_that_can_empty_the_sea_does():
     assert be.Fishery(LAW, be.SaturatingCatch(2, 1, 1), 10, 0).open_access().stock == 0
 

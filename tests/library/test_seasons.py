@@ -113,6 +113,16 @@ def test_a_seasonal_quota_empties_the_sea_on_time():
     assert (path.harvest == 25 * (path.time >= 7) * (path.time < 7 + 2 * math.pi)).all()
 
 
+def test_a_rule_need_not_be_defined_at_the_end_of_the_run_or_of_the_stock():
+    efforts, x = [10, 40, 0, 25, 5], 100
+    for effort in efforts:
+        x = after(x, effort, 1)
+    path = FISHERY.simulate(stock=100, effort=lambda t, x: efforts[int(t)], duration=5)
+    assert (path.stock[-1], path.effort[-1]) == approx((x, 5))
+    path = FISHERY.simulate(stock=100, effort=lambda t, x: 2500 / x, duration=9)
+    assert (path.extinction_time, path.effort[-1]) == approx((2 * math.pi, 0))
+
+
 @pytest.mark.parametrize("effort", [20.5, 80, 1e6])
 def test_a_threshold_is_held_whatever_the_effort(effort):
     path = FISHERY.simulate(stock=100, effort=lambda t, x: effort * (x > 60), duration=300)
