@@ -2,12 +2,13 @@
 
 import ast
 import re
+import textwrap
 from dataclasses import dataclass, field
 
 from assignments.source import UNKNOWN, names, statements
 
 _MOST_LINES = 1000
-_MAGIC = re.compile(r"get_ipython\(\)\.(system|run_line_magic)\((.*)\)")
+_MAGIC = re.compile(r"get_ipython\(\)\.(system|run_line_magic)\(.*\)$", re.M)
 _INLINE = "get_ipython().run_line_magic('matplotlib', 'inline')"
 _DEFINITIONS = ast.Import | ast.ImportFrom | ast.FunctionDef | ast.ClassDef | ast.Pass
 _ASSIGNMENTS = ast.Assign | ast.AnnAssign | ast.AugAssign
@@ -69,23 +70,28 @@ def additions(source: str, blank: str, original: str, givens: set[str]) -> Addit
     return found
 
 
-def _is_safe(node: ast.AST, private: set[str]) -> bool:
-    """Say whether a statement only binds names, or fills the student's ``private`` variables."""
+def _is_safe(node: ast.AST, private: set[str], nested: bool = False) -> bool:
+    """Say whether a statement only binds names, or fills the student's ``private`` variables.
+
+    A block that does so may also print or raise, as one that guards an import does.
+    """
     if isinstance(node, _DEFINITIONS):
         return True
     if isinstance(node, _BLOCKS):
         inner = (
             n for n in ast.iter_child_nodes(node) if not isinstance(n, ast.expr | ast.withitem)
         )
-        return all(_is_safe(part, private) for part in inner)
+        return all(_is_safe(part, private, nested=True) for part in inner)
     if isinstance(node, ast.Expr) and isinstance(node.value, ast.Call):
-        return isinstance(node.value.func, ast.Attribute) and _owner(node.value.func) in private
+        if isinstance(called := node.value.func, ast.Attribute):
+            return _owner(called) in private
+        return _owner(called) == "print" and nested
     if isinstance(node, _ASSIGNMENTS):
         if any(isinstance(n, ast.Name) and n.id == "get_ipython" for n in ast.walk(node)):
             return False  # such as "files = !ls"
         parts = (n for n in ast.walk(node) if isinstance(n, ast.Attribute | ast.Subscript))
         return all(_owner(part) in private for part in parts if isinstance(part.ctx, ast.Store))
-    return isinstance(node, ast.Break | ast.Continue)
+    return nested and isinstance(node, ast.Break | ast.Continue | ast.Raise)
 
 
 def _owner(node: ast.expr) -> str:
@@ -95,8 +101,10 @@ def _owner(node: ast.expr) -> str:
 
 
 def _as_typed(statement: str) -> str:
-    """Return a statement's first line, with a magic as the student wrote it."""
-    if magic := _MAGIC.fullmatch(statement):
-        words = [n.value for n in ast.walk(ast.parse(statement)) if isinstance(n, ast.Constant)]
-        statement = ("!" if magic[1] == "system" else "%") + " ".join(map(str, words)).strip()
-    return statement.partition("\n")[0]
+    """Return a statement's start on one line, with a magic as the student wrote it."""
+
+    def typed(magic: re.Match[str]) -> str:
+        words = [one or other for one, other in re.findall(r"'(.*?)'|\"(.*?)\"", magic[0])]
+        return ("!" if magic[1] == "system" else "%") + " ".join(words).strip()
+
+    return textwrap.shorten(_MAGIC.sub(typed, statement), 100, placeholder=" …")

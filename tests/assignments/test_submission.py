@@ -38,6 +38,7 @@ def read(master, notebook, folder):
         "def helper(x):\n    print(x)",
         "class Mine:\n    pass",
         "try:\n    import numba\nexcept ImportError:\n    numba = None",
+        "try:\n    import numba\nexcept ImportError:\n    print('No numba')\n    raise",
         "mine = {}\nmine['a'] = []\nfor i in range(3):\n    mine['a'].append(i)",
         "# a remark",
     ],
@@ -69,7 +70,7 @@ def test_a_safe_addition_is_kept(code):
 )
 def test_any_other_addition_is_named_and_costs_no_safe_one(code):
     found = additions(f"import math\n{SETUP}\n{code}", SETUP, SETUP, GIVENS)
-    assert found.dropped == [code.splitlines()[0]]
+    assert found.dropped == [" ".join(code.split())]
     assert found.before + found.after == ["import math"]
 
 
