@@ -74,9 +74,11 @@ def mistyped_catches(series: Series) -> Iterator[str]:
     steps = abs(np.diff(logs))
     if len(steps := steps[~np.isnan(steps)]) < 4:
         return
-    usual, odd = float(np.median(steps)), []  # a fishery that always leaps about proves nothing
-    for t, year in enumerate(series.year):
-        around = logs[t : t + 5] - logs[t + 2]
+    usual, odd = float(np.median(steps)), set[int]()  # a fishery that always leaps proves nothing
+    for t, last in ((t, u) for u in range(len(series.year)) for t in (u - 1, u) if t >= 0):
+        if not abs(logs[t + 2] - logs[last + 2]) < math.log(2):  # one catch, or two that are alike
+            continue
+        around = np.r_[logs[t : t + 3] - logs[t + 2], logs[last + 3 : last + 5] - logs[last + 2]]
         if np.isnan(around[1]) == np.isnan(around[3]):
             near, far = around[1], around[3]
             ends, steady = (near, far), abs(near - far) < math.log(3)
@@ -88,14 +90,14 @@ def mistyped_catches(series: Series) -> Iterator[str]:
         high = max(ends) < -min(least, _JUMP + usual) and min(ends) < -least
         # Closures and opening years are small too, so a small catch must fit well at ten times.
         miss = max(min(ends) - _TENFOLD, _TENFOLD - max(ends))
-        beside_closure = not series.catch[max(t - 1, 0) : t + 2].all()
-        room = (0.2 if np.isnan(around[1] + around[3]) else 0.35) + usual
-        low = max(ends) > least and miss < room and not beside_closure
+        edge = np.isnan(around[1] + around[3])
+        excused = (edge and t < last) or not series.catch[max(t - 1, 0) : last + 2].all()
+        low = max(ends) > least and miss < (0.2 if edge else 0.35) + usual and not excused
         if steady and (high or low):
-            odd.append(f"{year} ({series.catch[t]:g})")
-    if odd:
+            odd |= {t, last}
+    if named := ", ".join(f"{series.year[t]} ({series.catch[t]:g})" for t in sorted(odd)):
         yield (
-            f"The catch of {', '.join(odd)} is far out of line with the years beside it, as if "
+            f"The catch of {named} is far out of line with the years beside it, as if "
             "mistyped tenfold, and the fit takes every catch as exact. Look for a slipped decimal, "
             "a change of unit or an unfinished year. If the catch is right, keep it."
         )

@@ -8,29 +8,30 @@ import numpy as np
 from . import _series_cells as cells
 from . import _series_headings as headings
 from ._base import Array
-from ._series_sources import listed
 from ._series_table import Table
 
-
-def _asked(table: Table, role: str, names: str | Sequence[str]) -> list[int]:
-    names = [names] if isinstance(names, str) else names
-    return [j for name in names for j in table.find(role, name)]
+_WHOLE = {"commercial", "fish", "fishery", "reported", "nominal", "estimated", "annual"}
+_COMPASS = re.compile(r"\b([ns][ew]?|[ew]|upper|lower)\b")
 
 
 def catch_columns(table: Table, catch: str | Sequence[str] | None, second: bool) -> list[int]:
     """Take the columns that add up to the catch. Of a total and its parts, take the total."""
     if catch is not None:
-        if not (found := _asked(table, "catch", catch)) or len(set(found)) < len(found):
-            raise ValueError(f"catch must name each of its columns once. {table.columns()}")
+        if not (found := table.find("catch", catch)):
+            raise ValueError(f"catch must name a column. {table.columns()}")
         return table.take("catch", found)
-    found = table.find("catch")
+    near = [j for j in table.free() if _kind(table, j)]
+    whole = [j for j in near if headings.qualifiers(table.headings[j].full) <= _WHOLE]
+    found = table.find("catch") or whole
     if second and not found:  # a column for each stock, headed with its name alone
         found = [j for j in table.own if table.headings[j].parts == ("",)]
     if not found:
+        why = f"{table.listed(near)} may be parts" if near else "money and catch rates do not count"
         raise ValueError(
-            "found no catches (money and catch rates do not count). Name their column with "
-            f"catch=, or with stock= a stock that the headings name. {table.columns()}"
+            f"found no catches ({why}). Name their column with catch=, or with stock= a stock "
+            f"that the headings name. {table.columns()}"
         )
+    found = [j for j in found if table.short or _observes(table, j)] or found
     totals = [j for j in found if _is_total(table, j, found)] if 1 < len(found) < 50 else []
     return table.one("catch", totals if len(totals) == 1 else found)
 
@@ -59,7 +60,7 @@ def left_out(table: Table, columns: list[int]) -> list[str]:
     """Return a warning if some removals, such as discards, seem not to be in the catch."""
     heading = " ".join(table.headings[j].full for j in columns)
     catch = np.sum([_amounts(table, j) for j in columns], axis=0)
-    free = {j: _amounts(table, j) * (catch > 0) for j in table.own if j not in table.taken}
+    free = {j: _amounts(table, j) * (catch > 0) for j in table.free()}
     free = {j: amounts for j, amounts in free.items() if amounts.sum() > 0}
 
     def is_part(j: int) -> bool:  # or else one of several qualified catches, as north and south
@@ -95,29 +96,33 @@ def left_out(table: Table, columns: list[int]) -> list[str]:
         ]
     names = [table.names[j] for j in (*columns, *missing)]
     return [
-        f"The catch is {table.used['catch']!r}, which may leave out {listed(names[len(columns) :])}"
-        ". The fit needs all that was removed from the stock, or its MSY is too low. If these are "
-        f"further removals, in the same unit, add them with catch={names}"
+        f"The catch is {table.used['catch']!r}, which may leave out {table.listed(missing)}. The "
+        "fit needs all that was removed from the stock, or its MSY is too low. If these are "
+        f"further removals, in the same unit, add them with catch={names}. If they are "
+        "of another stock, choose yours with stock="
     ]
 
 
 def index_columns(
-    table: Table, index: str | Sequence[str] | None, effort: str | None, second: bool
+    table: Table, index: str | Sequence[str] | None, effort: str | None, main: Table
 ) -> tuple[list[int], bool]:
-    """Take the columns that measure abundance, and say whether they hold effort."""
+    """Take the columns that measure ``main``'s stock, and say whether they hold effort."""
     if index is not None:
-        found = _asked(table, "index", index)
+        found = table.find("index", index)
     else:
-        found = [] if effort else _measures(table, table.find("index"))
+        found = [] if effort else _measures(table, _ours(table, main))
     if not found:
-        efforts = table.one("effort", table.find("effort", effort))
+        efforts = table.one("effort", table.find("effort", None if effort is None else [effort]))
         if efforts and _observes(table, efforts[0]):
             return efforts, True
-        if second and not any(h.role in ("catch", "effort") for h in table.headings):
-            found = _measures(table, [j for j in table.own if _may_be_index(table, j)])
+    if index is None:
+        found = _with_unusual(table, found, table is not main)
     if not found:
+        near = [j for j in table.free() if headings.is_survey(table.names[j])]
+        near = [j for j in near if _observes(table, j)]
+        why = f" ({table.listed(near)} may only describe one)" if near else ""
         raise ValueError(
-            "found no observations of an index or of effort. Name a column with "
+            f"found no observations of an index or of effort{why}. Name a column with "
             f"index= or effort=, or give index_file=. {table.columns()}"
         )
     if len({table.names[j] for j in found}) < len(found):
@@ -125,23 +130,57 @@ def index_columns(
     return table.take("index", found), False
 
 
+def _ours(table: Table, main: Table) -> list[int]:
+    """Return the columns headed as indices, less any that are named for another stock's catch."""
+    tags = {name: headings.qualifiers(name.replace("(", " ")) for name in main.names + table.names}
+    found, mine = table.find("index"), headings.qualifiers(main.used["catch"].replace("(", " "))
+    for name in (name for name in main.names if mine and headings.removal(name) == "catch"):
+        if not (its := tags[name]) <= mine:
+            theirs = [j for j in found if its <= tags[table.names[j]]]
+            if theirs and main.stock is None and not headings.is_total(main.used["catch"]):
+                raise ValueError(
+                    f"{table.listed(theirs)} seems to go with {name!r}, which is not in the catch. "
+                    "Choose one stock with stock=, or name the indices with index="
+                )
+            found = [j for j in found if j not in theirs or not (main.stock and mine < its)]
+    return found
+
+
+def _with_unusual(table: Table, found: list[int], second: bool) -> list[int]:
+    """Guess at a second table's indices if none was found, and name whatever is in doubt."""
+    spare = [j for j in table.free() if j not in found and _varies(table, j)]
+    words = {j: " ".join(headings.words(table.headings[j].full)) for j in spare + found}
+    maybe = [j for j in spare if _may_be_index(table, j)]
+    missed = [j for j in maybe if second or words[j].endswith(" survey")]
+    if second and not found and not any(h.role in ("catch", "effort") for h in table.headings):
+        found, missed = _measures(table, maybe), []
+        if len(found) > 1 and not all(headings.is_gear(words[j]) for j in found):
+            missed = spare
+            table.warnings.append(
+                f"{table.listed(found)} are each taken as an index of abundance, though their "
+                "headings do not say so. Name the true indices with index="
+            )
+    areas = {_COMPASS.sub("*", words[j]) for j in found}  # CPUE_N beside CPUE_S is hardly a count
+    missed = missed + [j for j in spare if "*" in (a := _COMPASS.sub("*", words[j])) and a in areas]
+    if found and (missed := sorted(set(missed) - set(found))):
+        table.warnings.append(f"Left out {table.listed(missed)}. Name every index with index=")
+    return found
+
+
 def _may_be_index(table: Table, j: int) -> bool:
-    """Say whether a column of a file of indices could be one, though not headed as such."""
-    heading = table.headings[j]
-    if j in table.taken or heading.role or not heading.parts or _counts_rows(table, j):
+    """Say whether a column could be an index, though not headed as such."""
+    heading, name = table.headings[j], table.names[j].casefold()
+    if heading.role or not heading.parts or _counts_rows(table, j) or _kind(table, j):
         return False
-    if headings.words(heading.full) and not headings.subject(heading.full):
-        return False
-    upper = re.sub("ll$", "ul", heading.name.casefold())  # LL is a longline, or a lower limit
-    limit = upper != heading.name.casefold() and cells.named(table.names, upper)
-    return not (limit or headings.is_aside(heading.full) or _kind(table, j)) and (
-        heading.name.casefold() not in ("fleet", "gear", "vessel", "area", "series")
-    )
+    code = name in ("fleet", "gear", "vessel", "area", "series")
+    limit = name == "ll" and cells.named(table.names, "ul")  # or else LL is a longline
+    about = headings.words(heading.full) and not headings.subject(heading.full)
+    return not (code or limit or about or headings.is_aside(heading.full))
 
 
 def _measures(table: Table, columns: list[int]) -> list[int]:
     """Drop the columns that observe nothing, or that only describe another, as its weights do."""
-    found = [j for j in columns if _observes(table, j)]
+    found = [j for j in columns if _varies(table, j)]
     words = {j: set(headings.words(table.headings[j].full)) for j in found}
     subjects = {j: headings.subject(table.headings[j].full) for j in found}
     plain = [j for j in found if words[j] - {"obs"} == subjects[j]]
@@ -151,9 +190,15 @@ def _measures(table: Table, columns: list[int]) -> list[int]:
             return subjects[j] == words[k]  # for these may be what a catch rate is measured in
         return subjects[j] - {"index"} <= words[k]
 
-    found = [j for j in found if j in plain or not any(describes(j, k) for k in plain)]
-    sets = {j: (values := table.rough(j))[~np.isnan(values)] for j in found}
-    return [j for j in found if len(sets[j]) < 5 or np.ptp(sets[j]) > 0] or found
+    return [j for j in found if j in plain or not any(describes(j, k) for k in plain)]
+
+
+def _varies(table: Table, j: int) -> bool:
+    """Say whether a column holds measurements, and not a constant or the codes of a few fleets."""
+    values = (values := table.rough(j))[~np.isnan(values)]
+    codes = table.names[j].casefold() == "index" and (values == values.round()).all()
+    most = max(1, len(values) // 4 * codes)
+    return _observes(table, j) and (len(values) < 5 or len(set(values)) > most)
 
 
 def _observes(table: Table, j: int) -> bool:

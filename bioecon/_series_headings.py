@@ -1,6 +1,7 @@
 """What a heading says about its column: its role, or how it bears on another column."""
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
 
 from ._series_cells import RAISED
@@ -10,7 +11,7 @@ _ROLES = {
     "year": r"((fishing|calendar) )?(years?|yr)",
     "stock": r"(fish ?)?stock ?(id|name|code|long|key ?label)?|species",
     "index": r"(.+ )?[cl]pue( .+)?|((survey|abundance|biomass) )?(index|bt)( .+)?"
-    r"|catch (rate|per|effort)( .+)?|obs ?i( \d+)?",
+    r"|catch (rate|per|effort)( .+)?|obs ?i( .+)?",
     "catch": rf"((total|annual) )?(catch(es)?|landings?|yield|harvest|ct)( ({_UNIT}))*"
     r"|obs ?c",
     "effort": rf"((total|fishing) )?effort( ({_UNIT}|days|hours|h|hooks|trips|boats?|vessels?))*"
@@ -27,6 +28,7 @@ _DERIVED = re.compile(
     r"\b([lu] (80|9\d)|(80|9\d) [lu]|[qp] (0\d*|\d{2,3}|2 5)|0?2 5$|97 5|025|975|[lu]cl|ub|conf"
     r"|confidence|bounds?|limits?|quantile|percentile|pctl?|smooth\w*|lo[w]?ess|spline|trend|moving"
     r"|rolling|running|lag|lagged|anomaly|ma \d+|(mean|avg|average) \d+ (y|yrs?|years?)"
+    r"|changes?|diff|difference|increase|decrease|cumulative|rank"
     r"|(\d+|three|five) (y|yrs?|years?) (mean|avg|average|median|ma))\b"
 )
 _PERCENTILE = re.compile(r"(?<!\d)\d\d? ?%")
@@ -43,7 +45,7 @@ _SIGNS = re.compile(r"[$¢£¥\u20a0-\u20c0%]|/[\d ]*[^\W\d]|[^\W\d] ?\^?[-−�
 # These describe an index only beside one: alone, "CPUE weight" is a catch rate by weight.
 _BESIDE = re.compile(
     r"times?|years?|yr|dates?|days?|doy|week|season|quarter|qtr|period|weights?|weighting|wt|wgt|w"
-    r"|lambda|n|no|num|numbers?|count|size|n?obs|n?tows|n?hauls|n?sets|stations|trips|records"
+    r"|lambda|n|no|num|numbers?|count|size|n?obs|n?tows|n?hauls?|n?sets|stations|trips|records"
     r"|vessels|boats|effort|catch|precision|uncertainty|quality|coverage|depth|age|code|use|used|ul"
     r"|night|of|fraction|julian|start|mid|q|catchability"
 )
@@ -52,33 +54,46 @@ _SURROUNDINGS = re.compile(
     r"|longitude|recruit\w*|quota|tac|advice|comments?|remarks?|status|length|hooks|hours)\b"
 )
 _TIME = re.compile(r"years?|yr|seasons?|time|dates?|period")
-_OTHER_TIME = re.compile(
-    r"\b(class|cohort|brood|birth|publi\w+|assessment|updated?|revis\w+|report\w*"
-    r"|entered|end|next|previous|last|lag)\b"
-)
-_SURVEY = re.compile(r"\b(surveys?|cruise|index|[cl]pue|abundance|biomass|i)\b")
-_FLEET = re.compile(
-    r"\b(fleets?|gears?|surveys?|vessel|ship|boat|series|m[eé]tier|fishery|sector|method|platform"
-    r"|(index|[cl]pue)( (name|id|code|type|source|label))?$)\b"
-)
-_REMARKS = re.compile(
-    r"\b(notes?|comments?|remarks?|status|flags?|quality|ref|references?|provisional|final"
-    r"|units?|uom|management|regulations?|regime|phase|period|decade)\b"
-)
 _CATCH = re.compile(r"\b(catch(es)?|landings?|landed|harvest|yield|removals)\b")
 _LOSSES = re.compile(
     r"\b(disc|discard\w*|by ?catch\w*|ibc|bms|iuu|illegal|poach\w*|un ?(reported|recorded|allocated"
-    r"|accounted)|(mis|under|non) ?report\w*|recreational|rec (catch|landings|harvest)|sport"
+    r"|accounted)|(mis|under|non) ?report\w*|recreational|rec( catch| landings| harvest|$)|sport"
     r"|angl\w+|subsistence|artisanal|customary|indigenous|foreign|incidental|released?|slipp\w+|dumped"
     r"|struck|depredation|other (catch(es)?|landings|removals))\b"
 )
-_GEARS = re.compile(
-    r"\b(commercial|industrial|trawl\w*|\w*lines?|\w*nets?|\w*seine|pots?|traps?)\b"
+_GEARS = r"commercial|industrial|trawl\w*|\w*lines?|\w*nets?|\w*seine|pots?|traps?"
+
+
+def _says(pattern: str) -> Callable[[str], bool]:
+    """Return a test of whether a heading has one of these words."""
+    return lambda heading: bool(re.search(rf"\b({pattern})\b", _phrase(heading)))
+
+
+is_total = _says("totals?|tot|all|sum|combined")
+is_survey = _says("surveys?|cruise|index|[cl]pue|abundance|biomass|i")
+#: Years under such a heading date something other than an observation.
+is_other_time = _says(
+    r"class|cohort|brood|birth|publi\w+|assessment|updated?|revis\w+|report\w*|entered|end|next"
+    r"|previous|last|lag"
 )
-_NO_AMOUNT = re.compile(
-    r"^f\b|\b(rates?|ratio|share|fraction|prop\w*|pct|survival|effort|trips|days|licen[cs]es|boats"
-    r"|vessels|anglers|fishers|units?|years?|time|official|[cl]pue|index)\b"
+#: Labels under such a heading only comment on the rows.
+is_remark = _says(
+    "notes?|comments?|remarks?|status|flags?|quality|ref|references?|provisional|final|units?|uom"
+    "|management|regulations?|regime|phase|period|decade"
 )
+#: Such a heading is plainly the name of one fleet or survey.
+is_gear = _says(rf"ll|ps|bb|({_GEARS}|acoustic|survey|fleet)( \d+)?$")
+is_research = _says("surveys?|acoustic|cruise")
+is_fishery = _says("fleets?|gears?|m[eé]tier|fishery|sector|catch|landings?")
+_is_source = _says(
+    "surveys?|vessel|ship|boat|series|method|platform|fleets?|gears?|m[eé]tier"
+    "|fishery|sector|(index|[cl]pue)( (name|id|code|type|source|label))?$"
+)
+_is_no_amount = _says(
+    r"^f|rates?|ratio|share|fraction|prop\w*|pct|survival|effort|trips|days|licen[cs]es|boats"
+    r"|vessels|anglers|fishers|units?|years?|time|official|[cl]pue|index"
+)
+_is_measure = _says("size|count|length|power|effort|days|month|done|main|dominant")
 
 
 @lru_cache(maxsize=4096)
@@ -89,14 +104,11 @@ def role(heading: str) -> str | None:
         name = _words(re.sub(r"[(\[].*", "", spelling))
         for key, pattern in _ROLES.items():
             if re.fullmatch(pattern, name):
-                return None if _only_resembles(key, spelling, name) else key
+                about = key == "index" and (
+                    is_statistic(spelling) or re.search(" (n|units?)$", name)
+                )
+                return None if about or (key == "catch" and _money(spelling)) else key
     return None
-
-
-def _only_resembles(key: str, heading: str, name: str) -> bool:
-    if key == "catch":
-        return _money(heading)
-    return key == "index" and bool(is_statistic(heading) or re.search(r" (n|units?)$", name))
 
 
 def _money(heading: str) -> bool:
@@ -129,36 +141,14 @@ def is_unit(heading: str) -> bool:
     )
 
 
-def is_total(heading: str) -> bool:
-    """Say whether a heading claims to add up others."""
-    return bool(re.search(r"\b(totals?|tot|all|sum|combined)\b", _phrase(heading)))
-
-
 def is_time(heading: str) -> bool:
     """Say whether a heading might stand over the years, as "Season" and "timeC" do."""
     return any(map(_TIME.fullmatch, words(heading))) and not is_other_time(heading)
 
 
-def is_other_time(heading: str) -> bool:
-    """Say whether years under this heading would date something other than an observation."""
-    return bool(_OTHER_TIME.search(_phrase(heading)))
-
-
-def is_survey(heading: str) -> bool:
-    """Say whether a heading speaks of a survey or an index."""
-    return bool(_SURVEY.search(_phrase(heading)))
-
-
 def is_fleet(heading: str) -> bool:
     """Say whether labels under this heading would tell one index from another."""
-    name = _phrase(heading)
-    measured = re.search(r"\b(size|count|length|power|effort|days|month|done)\b", name)
-    return bool(_FLEET.search(name)) and not (measured or is_remark(heading))
-
-
-def is_remark(heading: str) -> bool:
-    """Say whether labels under this heading would only comment on the rows."""
-    return bool(_REMARKS.search(_phrase(heading)))
+    return _is_source(heading) and not (_is_measure(heading) or is_remark(heading))
 
 
 def is_aside(heading: str) -> bool:
@@ -171,9 +161,9 @@ def subject(heading: str) -> set[str]:
     return {word for word in words(heading) if not _BESIDE.fullmatch(word)}
 
 
-def owner(heading: str) -> set[str]:
+def owner(*spellings: str) -> set[str]:
     """Return the words that say whose years or labels a column holds: "Trawl year" gives trawl."""
-    found = {word for word in words(heading) if not _TIME.fullmatch(word)}
+    found = {word for s in spellings for word in words(s) if not _TIME.fullmatch(word)}
     found -= {"of", "name", "id", "code", "type", "label", "source", "fleet", "gear", "vessel"}
     return set() if all(map(str.isdigit, found)) else found
 
@@ -181,9 +171,9 @@ def owner(heading: str) -> set[str]:
 def removal(heading: str) -> str | None:
     """Return "part" for discards and the like, and "catch" for any other amount that is caught."""
     name = _phrase(heading := _YEARLY.sub("", heading))
-    if _money(heading) or is_aside(heading) or _NO_AMOUNT.search(name):
+    if _money(heading) or is_aside(heading) or _is_no_amount(name):
         return None
-    if _LOSSES.search(name) or (_CATCH.search(name) and _GEARS.search(name)):
+    if _LOSSES.search(name) or (_CATCH.search(name) and _says(_GEARS)(name)):
         return "part"
     return "catch" if _CATCH.search(name) else None
 

@@ -23,8 +23,7 @@ class Layout:
         self.times = [j for j in table.own if j == self.main or (j not in data and self._dates(j))]
         table.date_by(self.times)
         table.taken.update(self.times)
-        self.owners = {t: headings.owner(table.headings[t].full) for t in self.times}
-        self.warnings: list[str] = []
+        self.owners = {j: headings.owner(table.headings[j].full, table.names[j]) for j in table.own}
 
     def _dates(self, j: int) -> bool:
         """Say whether a column holds years: a run of them, whatever its heading."""
@@ -59,8 +58,7 @@ class Layout:
 
     def _kin(self, j: int) -> list[int]:
         """Return the columns of years whose headings name this column, the likeliest first."""
-        words = set(headings.words(self.table.headings[j].full))
-        found = [t for t in self.times if self.owners[t] and self.owners[t] <= words]
+        found = [t for t in self.times if set() < self.owners[t] <= self.owners[j]]
         return sorted(found, key=lambda t: (-len(self.owners[t]), t > j, abs(t - j)))
 
     def _nearest(self, j: int) -> int:
@@ -91,17 +89,22 @@ class Layout:
                     raise self._whose(t)  # it is named for another column, and stands by this
                 t = main
             found[j] = t if self._differs(t) else main
+        named = {t for j in found for t in self._kin(j)}  # no stray column may claim these
+        asides = {
+            j for j, t in nearest.items() if t in surveys and headings.is_aside(table.names[j])
+        }
         claimed = {
-            t
-            for j, t in nearest.items()
-            if not (t in surveys and headings.is_aside(table.names[j]))
+            t for j, t in nearest.items() if j not in asides and (t not in named or self._kin(j))
         }
         for t in sorted(set(self.times) - {main, *claimed, *found.values()}):
             beside = abs(t - main) == 1 and table.headings[t].role != "year"
             if t in surveys and len(indices) == 1 and found[indices[0]] == main:
                 found[indices[0]] = t
             elif t in surveys or not (beside or table.year_named):
-                raise self._whose(t)
+                dates = "date" in headings.words(table.names[t]) and t not in surveys
+                if not dates or any(map(cells.is_gap, table.column(t))):
+                    raise self._whose(t)
+                table.warnings.append(f"{table.names[t]!r} is ignored. {self._whose(t)}")
         table.taken.update(found.values())
         own = dict.fromkeys(table.names[t] or f"column {t + 1}" for t in found.values())
         table.used["year"] = ", ".join(own)
@@ -132,40 +135,41 @@ class Layout:
         """Return the fleet of each row in ``seen``, or "" if column ``j`` has only one."""
         table, found = self.table, []
         years = [cells.year(table.rows[i][1][t]) for i in seen]
-        words = {k: set(headings.words(table.headings[k].full)) for k in indices}
+        stacked, survey = len(set(years)) < len(years), headings.is_research(table.names[j])
         for k in table.own:
             name = table.names[k]
             if k in self.times or k in indices or table.headings[k].role in ("catch", "stock"):
                 continue
-            kin = [i for i in indices if set() < headings.owner(name) <= words[i]]
+            kin = [i for i in indices if set() < headings.owner(name) <= self.owners[i]]
             if (kin and j not in kin) or not (labels := self._labels(k, seen)):
                 continue
-            kinds = set(labels) - {""}
-            if numbered := all(map(str.isdigit, kinds)):  # a code, or a count of vessels?
-                numbered = len(set(years)) == len(years) and max(map(int, kinds)) > len(kinds) + 1
-                numbered = numbered and not {"id", "code"} & set(headings.words(name))
-            if headings.is_fleet(name) and not numbered:
+            kinds, fleet = set(labels) - {""}, headings.is_fleet(name)
+            counts = not stacked and all(map(str.isdigit, kinds))  # of vessels, say, and not codes
+            counts = counts and max(map(int, kinds)) > len(kinds) + 1
+            counts = counts and not {"id", "code"} & set(headings.words(name))
+            alien = (
+                survey
+                and not stacked
+                and headings.is_fishery(name)
+                and not headings.is_survey(name)
+            )
+            spells = [(label, len(list(run))) for label, run in groupby(labels)]
+            lasting = len(spells) == len(set(labels)) and min(n for _, n in spells) >= 5
+            telling = fleet or not (headings.is_remark(name) or any(map(str.isdigit, kinds)))
+            if fleet and not (counts or alien):  # the fishery's gear is alien to a survey
                 if "" in labels:
                     number = table.rows[seen[labels.index("")]][0]
                     raise ValueError(f"row {number} names no fleet or survey. Fill in {name!r}")
                 table.taken.add(k)
                 table.used["fleet"] = name
                 found.append(labels)
-            elif not headings.is_remark(name) and (
-                headings.is_fleet(name) or not any(map(str.isdigit, kinds))
-            ):
-                self._suspect(k, j, labels, found)
+            elif lasting and telling and not found:
+                table.warnings.append(
+                    f"{name!r} changes from {spells[0][0]!r} to {spells[1][0]!r}, but "
+                    f"{table.names[j]!r} is read as one index. If another fleet or survey took "
+                    "over, head that column 'series', so that each has its own catchability"
+                )
         return [" ".join(labels) for labels in zip(*found, strict=True)] or [""] * len(seen)
-
-    def _suspect(self, k: int, j: int, labels: list[str], fleets: list[list[str]]) -> None:
-        """Warn of labels that cut an index into long spells, under a heading that says little."""
-        spells = [(label, len(list(run))) for label, run in groupby(labels)]
-        if not fleets and len(spells) == len(set(labels)) and min(n for _, n in spells) >= 5:
-            self.warnings.append(
-                f"{self.table.names[k]!r} changes from {spells[0][0]!r} to {spells[1][0]!r}, but "
-                f"{self.table.names[j]!r} is read as one index. If another fleet or survey took "
-                "over, head that column 'fleet', so that each has its own catchability"
-            )
 
     def by_year(
         self, j: int, t: int, values: Array, indices: list[int]

@@ -40,6 +40,7 @@ class Table:
         self.used: dict[str, str] = {}
         self.taken: set[int] = set()
         self.skipped: list[str] = []
+        self.warnings: list[str] = []
         by_row = stock_column is not None and bool(cells.named(self.header.names, stock_column))
         found, self.stock = self.header.columns(None if by_row else stock)
         self.headings = [heading or Heading("") for heading in found]
@@ -50,8 +51,8 @@ class Table:
         years = self._named(year) if self.year_named else self.find("year")
         if self.year_named and not years:
             raise ValueError(f"year={year!r} must name one column of its own. {self.columns()}")
-        self.year_column = self.header.year if self.header.year in self.own else years[0]
-        self.year_column = years[0] if self.year_named else self.year_column
+        located = self.header.year in self.own and not self.year_named
+        self.year_column = self.header.year if located else years[0]
         self.taken.add(self.year_column)
         self.used["year"] = self.names[self.year_column] or f"column {self.year_column + 1}"
         self.body = self._select(stock, stock_column if by_row or not second else None)
@@ -67,7 +68,9 @@ class Table:
 
     def _select(self, stock: str | float | None, column: str | None) -> list[Row]:
         """Keep one stock's rows, and of the other stocks only their names."""
-        seen: dict[int, dict[str, None]] = {j: {} for j in self.find("stock", column)}
+        seen: dict[int, dict[str, None]] = {
+            j: {} for j in self.find("stock", None if column is None else [column])
+        }
         rows = self._square(self._sift(seen, stock))
         dated = [row for row in rows if cells.year(row[1][self.year_column]) is not None]
         columns = sorted((j for j in seen if set(seen[j]) - {""}), key=lambda j: -len(seen[j]))
@@ -139,7 +142,9 @@ class Table:
         """Pad short rows, but refuse any whose cells may have slipped into the wrong columns."""
         width, j = len(self.names), self.year_column
         data = [(n, row) for n, row in rows if j < len(row) and cells.year(row[j]) is not None]
-        ragged = len({len(row) for _, row in data}) > 1
+        ragged = len(lengths := {len(row) for _, row in data}) > 1
+        #: Whether the header is longer than every row, so that any column may be the absent one.
+        self.short = bool(self.separator) and max(lengths, default=width) < width
         for number, row in data if self.separator else []:
             long = any(row[width:]) or (len(row) > width and ragged and self.separator == ",")
             if long or (self.separator == " " and len(row) < width):
@@ -155,17 +160,22 @@ class Table:
             row += [""] * (width - len(row))
         return rows
 
-    def find(self, role: str, name: str | None = None) -> list[int]:
-        """Return the column with this name, or else the free ones whose headings name the role."""
-        if name is None:
-            return [j for j in self.own if j not in self.taken and self.headings[j].role == role]
-        found = self._named(name)
-        if len(found) != 1 or found[0] in self.taken:
-            keyword = "stock_column" if role == "stock" else role
-            raise ValueError(
-                f"{keyword}={name!r} must name one column of its own. {self.columns()}"
-            )
+    def find(self, role: str, names: str | Iterable[str] | None = None) -> list[int]:
+        """Return the columns with these names, or else the free ones whose headings name a role."""
+        if names is None:
+            return [j for j in self.free() if self.headings[j].role == role]
+        found, key = list[int](), "stock_column" if role == "stock" else role
+        for name in [names] if isinstance(names, str) else names:
+            if len(own := self._named(name)) != 1 or own[0] in {*self.taken, *found}:
+                raise ValueError(
+                    f"{key}={name!r} must name one column of its own. {self.columns()}"
+                )
+            found += own
         return found
+
+    def free(self) -> list[int]:
+        """Return the stock's columns that have not been taken."""
+        return [j for j in self.own if j not in self.taken]
 
     def _named(self, name: Any) -> list[int]:
         """Return the columns that have a name, as a whole or as one part of their headings."""
@@ -182,9 +192,8 @@ class Table:
     def one(self, role: str, found: list[int]) -> list[int]:
         """Take the only column for a role, if there is one."""
         if len(found) > 1:
-            names = listed(self.names[j] for j in found)
             raise ValueError(
-                f"{names} could each be the {role}. Choose with {role}="
+                f"{self.listed(found)} could each be the {role}. Choose with {role}="
                 + (", which may list several to add up" if role == "catch" else "")
                 + ". If they are of different stocks, choose one with stock="
             )
@@ -193,6 +202,10 @@ class Table:
     def columns(self) -> str:
         """List the headings for a message."""
         return f"The columns are {listed(filter(None, self.names))}{self.hint}"
+
+    def listed(self, columns: Iterable[int]) -> str:
+        """Name some columns for a message."""
+        return listed(self.names[j] for j in columns)
 
     def column(self, j: int) -> list[Cell]:
         """Return a column of the rows of data."""
@@ -230,6 +243,13 @@ class Table:
                         "or delete the row"
                     )
                 self.skipped.append(f"row {number}")
+            elif not (same or first) and number < self.rows[-1][0]:
+                self.warnings += [
+                    f"Row {number} says {word!r}, but the rows above and below it are read as one "
+                    "series. If another fleet took over, name the fleets in a column 'fleet'"
+                    for word in mine[:1]
+                    if any(map(str.isalpha, word)) and not cells.is_gap(word)
+                ]
 
     def numbers(self, columns: list[int], decimal: str | None) -> list[Array]:
         """Read columns with the one decimal mark that fits them all."""

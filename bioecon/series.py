@@ -90,7 +90,7 @@ def read_series(
         parts = catch_columns(main, catch, second)
     with _naming(index_file):
         index_layout = Layout(other, named) if second else layout
-        columns, from_effort = index_columns(other, index, effort, second)
+        columns, from_effort = index_columns(other, index, effort, main)
         times = index_layout.years_of([] if second else parts, columns)
         values = other.numbers(columns if second else parts + columns, decimal)
     with _naming(path):
@@ -126,7 +126,7 @@ def read_series(
         ignored = main.ignored() + (other.ignored() if second else []) + lost
         used = main.used | {k: v for k, v in other.used.items() if k not in main.used}
         series = Series(years, catches, indices, used=used, ignored=ignored)
-    doubts = left_out(main, parts) + index_layout.warnings
+    doubts = left_out(main, parts) + main.warnings + other.warnings
     if lost:
         doubts.append(
             f"Left out {'; '.join(lost)}, for want of a catch. Add the catches of those years if "

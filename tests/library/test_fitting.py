@@ -225,6 +225,15 @@ def test_a_mistyped_catch_is_named_in_any_year(factor):
         assert message.startswith(f"The catch of {year} ({slipped[year - 1991]:g}) is far out")
 
 
+@pytest.mark.parametrize(("factor", "starts"), [(10, range(29)), (0.1, range(1, 28))])
+def test_two_mistyped_catches_in_a_row_are_named(factor, starts):
+    for t in starts:
+        catch = np.interp(range(30), [0, 9, 17, 29], [400, 1500, 450, 900])
+        catch[t : t + 2] *= factor
+        (message,) = mistyped_catches(be.Series(YEARS, catch, np.ones(30)))
+        assert f"{YEARS[t]} ({catch[t]:g}), {YEARS[t + 1]} ({catch[t + 1]:g})" in message
+
+
 def test_both_fits_warn_of_a_mistyped_catch():
     series = simulate()
     slipped = be.Series(YEARS, series.catch * np.where(YEARS == 2000, 0.1, 1), series.index)

@@ -102,6 +102,86 @@ def test_each_index_has_its_own_years(table, header):
     check(be.read_series(source), GAP * 2 + CPUE[2:], PLACED)
 
 
+@pytest.mark.parametrize("tags", [(".1", ".2"), ("", ".1"), (".trawl", ".survey")])
+@pytest.mark.parametrize("order", ["0123", "2301", "0213", "2031"])
+def test_each_of_spicts_indices_takes_its_namesakes_times(table, tags, order):
+    names = [f"{kind}I{tag}" for kind in ("obs", "time") for tag in tags]
+    columns, picks = [CPUE, SURVEY, YEARS, np.add(LATE, 0.5)], list(map(int, order))
+    header = ",".join(["obsC,timeC", *(names[k] for k in picks), "dtc"])
+    source = table(header, CATCH, YEARS, *(columns[k] for k in picks), [1] * 12)
+    check(be.read_series(source), CPUE, PLACED)
+
+
+def test_a_date_of_entry_dates_nothing(table):
+    source = table("Year,Catch,CPUE,Date", YEARS, CATCH, CPUE, [f"{y + 1}-03-01" for y in YEARS])
+    with pytest.warns(UserWarning, match="'Date' is ignored"):
+        check(be.read_series(source), CPUE)
+
+
+@pytest.mark.parametrize(("one", "other"), [("cod", "polar_cod"), ("North", "North East")])
+def test_one_stocks_name_may_hold_anothers(table, one, other):
+    header = f"Year,{one}_catch,{one}_cpue,{other}_catch,{other}_cpue"
+    source = table(header, YEARS, CATCH, CPUE, OTHER, PLACED)
+    check(be.read_series(source, one), CPUE)
+    check(be.read_series(source, other), PLACED, catch=OTHER)
+    with pytest.raises(ValueError, match=f"'{other}_cpue' seems to go with.*stock="):
+        be.read_series(source, catch=f"{one}_catch")
+
+
+@pytest.mark.parametrize(
+    ("names", "message"),
+    [
+        ("Biomass,Area swept", "'Biomass', 'Area swept' are each taken"),
+        ("Biomass,Design effect", "'Design effect' are each taken"),
+        ("JP_LL_S,JP_LL_N", "Left out 'JP_LL_N'"),
+        ("NE,SE", "Left out 'SE'"),
+        ("CPUE_S,CPUE_N", "Left out 'CPUE_N'"),
+        ("Longline CPUE,Acoustic survey", "Left out 'Acoustic survey'"),
+    ],
+)
+def test_a_doubtful_index_is_named_until_the_user_chooses(table, names, message):
+    catches, indices = table("Year,Catch", YEARS, CATCH), table(f"Year,{names}", YEARS, CPUE, NETS)
+    sources = [(catches, indices)]
+    if "CPUE" in names:
+        sources.append((table(f"Year,Catch,{names}", YEARS, CATCH, CPUE, NETS), None))
+    for source, second in sources:
+        with pytest.warns(UserWarning, match=message):
+            be.read_series(source, index_file=second)
+        check(be.read_series(source, index_file=second, index=names.split(",")), CPUE, NETS)
+
+
+@pytest.mark.parametrize("codes", [[2] * 12, [2] * 6 + [3] * 6])
+def test_a_fleets_number_is_no_index(table, codes):
+    indices = table("year,seas,index,obs,se_log", YEARS, [7] * 12, codes, CPUE, SHARES)
+    with pytest.raises(ValueError, match="'index' may only describe.*index=.*'obs'"):
+        be.read_series(table("Year,Catch", YEARS, CATCH), index_file=indices)
+
+
+@pytest.mark.parametrize("names", ["Main gear,Survey index", "Gear,Survey index", "Main gear,CPUE"])
+def test_the_gear_of_the_catch_splits_no_index(table, names):
+    source = table(f"Year,Catch,{names}", YEARS, CATCH, ["trawl"] * 6 + ["line"] * 6, CPUE)
+    with pytest.warns(UserWarning, match="read as one index"):
+        check(be.read_series(source), CPUE)
+
+
+def test_naming_one_stocks_catch_points_to_stock(table):
+    header = "Year,Catch (Bay),CPUE (Bay),Catch (Cape),CPUE (Cape)"
+    source = table(header, YEARS, CATCH, CPUE, OTHER, PLACED)
+    with pytest.raises(ValueError, match="'CPUE .Cape.' seems to go with.*stock="):
+        be.read_series(source, catch="Catch (Bay)")
+
+
+def test_a_label_among_the_rows_warns(typed):
+    with pytest.warns(UserWarning, match="Row 4 says 'Steam fleet'"):
+        be.read_series(typed("Year,Catch,CPUE\nSail fleet,,\n2001,5,2\nSteam fleet,,\n2002,6,9"))
+
+
+@pytest.mark.parametrize("names", ["Commercial catch", "Fish catch (tonnes)", "Landings,Catches"])
+def test_the_only_catch_is_taken(table, names):
+    empty = [[]] * names.count(",")
+    check(be.read_series(table(f"Year,CPUE,{names}", YEARS, CPUE, CATCH, *empty)), CPUE)
+
+
 def test_an_index_may_outlast_the_catches(table):
     source = table("Year,Catch,Year,CPUE", YEARS[2:], CATCH[2:], YEARS, CPUE)
     with pytest.warns(UserWarning, match="CPUE in 1998, 1999"):
@@ -286,6 +366,7 @@ def test_a_change_under_an_unknown_heading_warns_but_a_remark_does_not(table):
         "Index sample size",
         "cpue_effort",
         "index_doy",
+        "CPUE (% change)",
     ],
 )
 def test_a_column_about_an_index_is_not_one(table, name):
@@ -320,6 +401,7 @@ def test_a_file_of_indices_has_a_column_for_each_fleet(table):
         "Foreign landings",
         "Longline catch",
         "Subsistence harvest",
+        "Rec",
     ],
 )
 def test_removals_left_out_of_the_catch_warn(table, name):
@@ -429,6 +511,8 @@ def test_blanks_and_row_names(typed, text):
         ("# Simulated\nwhen;taken;seen\n2001;5;2", "columns are 'when', 'taken', 'seen'"),
         ("Entity,Year,Catch,CPUE\nBay,2001,5,2\nCape,2001,6,3", "stock_column=.*'Entity'"),
         ("Year,2001,2002,2003,2004,2005\nCatch,5,6,7,8,9", "Transpose"),
+        ("Year,Catch,CPUE_std\n2001,5,2", "'CPUE_std' may only describe.*index="),
+        ("Year,Bay catch,CPUE\n2001,5,2", "'Bay catch' may be parts.*catch="),
         ("Year,Catch,CPUE\n", "no rows of numbers under 'Year', 'Catch'"),
     ],
 )
