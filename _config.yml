@@ -30,6 +30,7 @@ sphinx:
     - sphinx-mathjax-offline
   local_extensions:
     buttons: book/_ext
+    execution: book/_ext
     freshness: book/_ext
     handouts: book/_ext
     pages: book/_ext

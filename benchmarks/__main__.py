@@ -1,11 +1,11 @@
-"""Run the benchmarks that are named on the command line, or all of them."""
+"""Run the benchmarks that are named on the command line, or all the usual ones."""
 
 import argparse
 import os
 import platform
 from importlib import import_module
 
-NAMES = [
+USUAL = [
     "sliders",
     "control",
     "investment",
@@ -15,10 +15,11 @@ NAMES = [
     "notebooks",
     "build",
 ]
+NAMES = [*USUAL, "suite"]  # the last takes longer than all the others together
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", metavar="name", help=", ".join(NAMES))
-names = parser.parse_args().names or NAMES
+names = parser.parse_args().names or USUAL
 if unknown := set(names) - set(NAMES):
     parser.error(f"no benchmark is called {', '.join(unknown)}; there are {', '.join(NAMES)}")
 print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")

@@ -28,7 +28,7 @@ def build_book(source: Path, **environment: str) -> subprocess.CompletedProcess[
     """Build a book as `make book` does."""
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
     return subprocess.run(
-        [*command, ".", "--warningiserror", "--nitpick", "--keep-going"],
+        [*command, ".", "--quiet", "--warningiserror", "--nitpick", "--keep-going"],
         cwd=source,
         env=os.environ | environment,
         stdout=subprocess.PIPE,

@@ -22,8 +22,8 @@ jobs:
       # The ranges in pyproject.toml. The Makefile would install the pins.
       - run: pip install --upgrade --upgrade-strategy eager -e ".[book,dev,instructor]"
       - run: pip freeze
-      - run: jupyter-book build . --warningiserror --nitpick --keep-going
-      - run: pytest
+      - run: jupyter-book build . --quiet --warningiserror --nitpick --keep-going
+      - run: pytest -n auto
 
   # The pins stay still, but what Binder puts under them does not.
   binder:

@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 
+from book._ext.kernels import cores
 from tests.drivers import ROOT, build_book
 
 PAGE = """---
@@ -38,7 +39,7 @@ def test_an_edit_to_the_library_reaches_the_page(book):
     def built():
         build = build_book(book)
         assert build.returncode == 0, build.stdout
-        return "Executing notebook" in build.stdout, (book / "_build/html/page.html").read_bytes()
+        return "page ran in" in build.stdout, (book / "_build/html/page.html").read_bytes()
 
     (book / "page.md").write_text(PAGE.format("print('growth is', be.Logistic(1, 100)(50))"))
     assert b"growth is 25.0" in built()[1]
@@ -48,6 +49,29 @@ def test_an_edit_to_the_library_reaches_the_page(book):
         law.read_bytes().replace(b"self.r * x * ((self.K - x)", b"3 * x * ((self.K - x)")
     )
     assert b"growth is 75.0" in built()[1]
+
+
+MEET = """
+import pathlib, time
+pathlib.Path("{0}.here").touch()
+for _ in range(1200):
+    time.sleep(0.05 * (not pathlib.Path("{1}.here").exists()))
+print("{0} met", next(pathlib.Path().glob("{1}.here")))
+"""
+
+
+@pytest.mark.skipif(cores() < 2, reason="there is only one core")
+def test_pages_run_side_by_side_with_progress_and_no_settings(book):
+    (book / "_toc.yml").write_text("format: jb-book\nroot: one\nchapters:\n- file: two\n")
+    for page, other in ("one", "two"), ("two", "one"):
+        text = PAGE.format(MEET.format(page, other)).replace("the-culprit", page)
+        (book / f"{page}.md").write_text(text)
+    build = build_book(book)
+    assert build.returncode == 0, build.stdout
+    assert "one met two.here" in (book / "_build/html/one.html").read_text(encoding="utf-8")
+    assert "two met one.here" in (book / "_build/html/two.html").read_text(encoding="utf-8")
+    assert "[ 2/2]" in build.stdout and len(build.stdout) < 1500
+    assert "index.html" in "".join(build.stdout.splitlines()[-4:])
 
 
 def test_a_heavy_figure_fails_every_build_and_is_named(book):
@@ -77,4 +101,4 @@ def test_a_fault_fails_every_build(book, page, word):
     for _ in range(2):
         build = build_book(book)
         assert build.returncode != 0
-        assert word in build.stdout
+        assert word in build.stdout and "page.md" in build.stdout
