@@ -3,10 +3,10 @@
 BIN := .venv/bin
 CHOSEN := '$(subst ','\'',$(PYTHON))'
 
-.PHONY: book pdf assignments test lint lab bench clean unusable
+.PHONY: book pdf assignments test check lint lab bench clean unusable
 
 book: .venv/book-installed
-	$(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going
+	$(BIN)/jupyter-book build . --quiet --warningiserror --nitpick --keep-going
 
 pdf: book .venv/dev-installed
 	$(BIN)/python book/_ext/pdf.py
@@ -15,7 +15,11 @@ assignments: .venv/book-installed
 	$(BIN)/python -m assignments handouts
 
 test: .venv/dev-installed
-	$(BIN)/pytest
+	$(BIN)/pytest -n auto
+
+# The library, the papers' values and the docstrings: all that needs no build, kernel or browser.
+check: .venv/dev-installed
+	$(BIN)/pytest -n auto tests/library tests/explore tests/papers bioecon README.md
 
 # Chapters are linted as the notebooks that they are.
 lint: .venv/dev-installed

@@ -1,6 +1,11 @@
 """Names that the docstring examples share."""
 
+import os
+
 import pytest
+
+# The tests run on every core, so each worker, and whatever it starts, keeps to one.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import bioecon as be
 from bioecon.explore import Panel, explore

@@ -201,6 +201,8 @@ def _work(
             kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),  # this Python, and no other
             connection_file=str(folder / "kernel.json"),
         )
+        if sys.platform != "win32" and len(bytes(folder)) < 90:  # the limit for a socket's name
+            manager.transport, manager.ip = "ipc", str(folder / "k")  # a port might be taken
         executor = _Executor(timeout=limits.cell_seconds, iopub_timeout=limits.cell_seconds)
         executor.pipe, executor.preludes = pipe, _preludes(notebook, apart)
         executor.preprocess(notebook, {"metadata": {"path": str(folder / "work")}}, km=manager)

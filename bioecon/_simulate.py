@@ -170,7 +170,7 @@ class _Run:
         return [one.rate(y, level, self.instant) for one, y in zip(self.stocks, x, strict=True)]
 
     def setting(self, t: float, x: Stocks) -> Setting:
-        """Ask the rule. The solver may try a stock just past zero, which counts as the last fish."""
+        """Ask the rule. A stock that the solver takes just past zero counts as the last fish."""
         pairs = zip(self.stocks, x, strict=True)
         x = [y if one.inflow or one.gone else max(y, one.floor / 2) for one, y in pairs]
         return self.rule.setting(t, x, self.drift, self.instant)

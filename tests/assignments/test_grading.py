@@ -18,6 +18,7 @@ from tests.assignments.tiny import answer, command, named, nbgrader, replace, ro
 
 MARKUP = "</pre><script>alert(1)</script><img src=x>"
 PASTED = "def square(x):\n    return 4"
+one_batch = pytest.mark.xdist_group("batch")
 
 
 @pytest.fixture(scope="module")
@@ -95,21 +96,25 @@ def batch(master, tmp_path_factory):
         ("empty", "not graded", None, "not a notebook"),
     ],
 )
+@one_batch
 def test_each_file_gets_what_it_earned(batch, name, status, marks, note):
     row = batch.rows[name]
     assert (row["status"], float(row["automatic"]) if row["automatic"] else None) == (status, marks)
     assert note in row["notes"] if note else not row["notes"]
 
 
+@one_batch
 def test_submissions_are_not_changed(batch):
     assert contents(batch.folder) == batch.before
 
 
+@one_batch
 def test_files_with_like_names_get_a_page_each_and_checkpoints_none(batch):
     assert len({row["feedback"].lower() for row in batch.rows.values()}) == len(batch.before) - 1
     assert all("similar name" in batch.rows[name]["notes"] for name in ("a b", "A-B", "a b.pdf"))
 
 
+@one_batch
 def test_a_written_answer_waits_for_a_person_unless_it_is_blank(batch):
     for name in ("Zoë Ñandú", "own cells/set"):
         row = batch.rows[name]
@@ -118,6 +123,7 @@ def test_a_written_answer_waits_for_a_person_unless_it_is_blank(batch):
     assert (batch.rows["loud"]["advice (4)"], float(batch.rows["loud"]["total"])) == ("0", 3)
 
 
+@one_batch
 def test_feedback_is_short_and_holds_neither_markup_nor_secrets(batch):
     page = BeautifulSoup(batch.pages["markup"], "html.parser")
     assert MARKUP in page.text and not page.select("script, img")
@@ -125,6 +131,7 @@ def test_feedback_is_short_and_holds_neither_markup_nor_secrets(batch):
         assert len(text) < 10_000 and "289" not in text and "restraint" not in text
 
 
+@one_batch
 def test_the_marks_are_those_of_nbgraders_own_command(batch, master):
     course, students = master.path.parents[2], {"right": "Zoë Ñandú", "wrong": "'=1+1"}
     save(answer(master), course / "submitted/right/tiny" / master.path.name)
@@ -187,6 +194,7 @@ def test_a_link_or_a_pipe_is_not_read(master, tmp_path):
     assert {mark(master, path, Limits()).status for path in tmp_path.iterdir()} == {"not graded"}
 
 
+@one_batch
 def test_unsuitable_folders_are_refused(batch, master, tmp_path):
     before = contents(batch.output)
     for folder, output, reason in [
@@ -200,6 +208,7 @@ def test_unsuitable_folders_are_refused(batch, master, tmp_path):
     assert contents(batch.output) == before
 
 
+@one_batch
 def test_nobody_is_graded_where_the_master_fails(batch, tmp_path):
     broken = save(replace(tiny(), {"double": "import not_installed"}), tmp_path / "01-tiny.ipynb")
     with pytest.raises(ValueError, match="master itself fails double-test.*not_installed"):

@@ -14,6 +14,7 @@ from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).parents[2]
 CHAPTERS = sorted(path.stem for path in ROOT.glob("book/chapters/*.md"))
+_MANAGER = "book._ext.kernels.PortlessKernelManager"
 
 _HIDE = """
 import sys
@@ -67,7 +68,8 @@ def run_alone(notebook: NotebookNode) -> tuple[list[NotebookNode], float]:
     cells = [v4.new_code_cell(hide), *notebook.cells, v4.new_code_cell(_PEAK)]
     copy = v4.new_notebook(cells=cells, metadata=notebook.metadata)
     with TemporaryDirectory() as folder:
-        NotebookClient(copy, timeout=600).execute(cwd=folder)
+        client = NotebookClient(copy, timeout=600, kernel_manager_class=_MANAGER)
+        client.execute(cwd=folder)
     outputs = [output for cell in copy.cells[:-1] for output in cell.get("outputs", [])]
     peak = "".join(output.text for output in copy.cells[-1].outputs)  # a line can come in pieces
     return outputs, float(peak) * 1024 / 1e6

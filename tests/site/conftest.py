@@ -1,8 +1,11 @@
 import os
+from contextlib import ExitStack
 
 import pytest
+from filelock import FileLock
 
 from tests import drivers
+from tests.site.visiting import visiting
 
 
 @pytest.fixture(scope="session")
@@ -17,10 +20,15 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def site():
-    """The built book, brought up to date."""
-    build = drivers.build_book(drivers.ROOT)
-    assert build.returncode == 0, build.stdout[-5000:]
+def site(tmp_path_factory, worker_id):
+    """The built book, brought up to date by whichever worker needs it first."""
+    ours = tmp_path_factory.getbasetemp()
+    faults = (ours if worker_id == "master" else ours.parent) / "faults-of-the-build"
+    with FileLock(f"{faults}.lock"):
+        if not faults.exists():
+            build = drivers.build_book(drivers.ROOT)
+            faults.write_text(build.stdout[-5000:] + "." if build.returncode else "", "utf-8")
+    assert not faults.read_text("utf-8")
     return drivers.SITE
 
 
@@ -33,29 +41,6 @@ def address(site):
 
 @pytest.fixture
 def visit(browser, address):
-    """Open pages. The test fails if one asks for anything outside, or a script goes wrong."""
-    contexts, faults = [], []
-
-    def guard(route):
-        if route.request.url.startswith(address):
-            route.continue_()
-        else:
-            faults.append(f"outside request: {route.request.url}")
-            route.abort()
-
-    def open_page(name, width=1280, **options):
-        contexts.append(browser.new_context(viewport={"width": width, "height": 844}, **options))
-        page = contexts[-1].new_page()
-        page.route("**/*", guard)
-        page.on("pageerror", lambda error: faults.append(f"script error: {error}"))
-        page.on("response", lambda reply: reply.status < 400 or faults.append(f"lost: {reply.url}"))
-        page.goto(f"{address}{name}.html")
-        if options.get("java_script_enabled", True):
-            page.wait_for_url(lambda url: not url.endswith("/index.html"))
-            page.evaluate("window.MathJax?.startup?.promise.then(() => document.fonts.ready)")
-        return page
-
-    yield open_page
-    for context in contexts:
-        context.close()
-    assert not faults
+    """Open pages, and close them after the test."""
+    with ExitStack() as pages:
+        yield lambda *page, **how: pages.enter_context(visiting(browser, address, *page, **how))

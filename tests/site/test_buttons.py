@@ -8,6 +8,8 @@ from bs4 import BeautifulSoup
 
 from tests.drivers import ROOT, build_book, serve
 
+pytestmark = pytest.mark.xdist_group("buttons")
+
 PAGE = "book/chapters/01-fish"
 CHAPTER = """---
 jupytext: {text_representation: {extension: .md, format_name: myst}}

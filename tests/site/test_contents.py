@@ -10,7 +10,7 @@ from bs4 import BeautifulSoup
 from tests.drivers import ROOT, SITE
 from tests.site.contents import CHAPTERS, WRITTEN
 
-pytestmark = pytest.mark.usefixtures("site")
+pytestmark = [pytest.mark.usefixtures("site"), pytest.mark.xdist_group("contents")]
 
 EXHIBITS = {
     "01-growth-laws": "adelani-rodin-figure-1 adelani-rodin-table-1 adelani-rodin-table-2",

@@ -1,16 +1,32 @@
 """Every built page, in a real browser."""
 
 import re
+from functools import cache
 
 import pytest
 
+from tests.site.accessibility import audit
 from tests.site.contents import CHAPTERS, GENERATED, WRITTEN
+from tests.site.visiting import visiting
 
+# Without transitions, so that no size or colour is measured on its way to another.
 OPEN_EVERYTHING = """() => {
+  document.head.insertAdjacentHTML("beforeend", "<style>* { transition: none !important }</style>");
   document.querySelectorAll(".toggle-hidden").forEach((e) => e.classList.remove("toggle-hidden"));
   document.querySelectorAll("article details").forEach((e) => (e.open = true));
-  return new Promise((done) => setTimeout(done, 700));
 }"""
+
+# The book's scripts answer a change of size within two frames.
+SETTLE = """async () => {
+  for (let frame = 0; frame < 4; frame++) await new Promise(requestAnimationFrame);
+  await document.fonts.ready;
+  return document.documentElement.dataset.theme;
+}"""
+
+# What had to scroll on the phone must not vouch for the wide screen.
+FORGET_SCROLLING = """() => document
+  .querySelectorAll("article :is(pre, div.math, .output, .pst-scrollable-table-container)")
+  .forEach((e) => e.removeAttribute("tabindex"))"""
 
 UNTYPESET = """() => [
   ...[...document.querySelectorAll(".math")].filter((e) => !e.querySelector("mjx-container")),
@@ -102,23 +118,62 @@ def test_no_page_is_left_out_of_these_tests(site):
     assert {page for page in built if not page.startswith("_")} == {*WRITTEN, *GENERATED}
 
 
-@pytest.mark.parametrize("name", WRITTEN + GENERATED)
-def test_a_page_works_on_a_wide_light_screen(visit, name):
-    page = visit(name, color_scheme="light")
-    page.evaluate(OPEN_EVERYTHING)
-    assert page.evaluate(UNTYPESET) == []
-    assert re.findall(r"\\[a-zA-Z]+|\$[a-zA-Z\\(]\S*|[_^]\{|\{\w+\}`", page.evaluate(PROSE)) == []
-    assert page.evaluate(NAMELESS) == []
-    assert page.evaluate(SLIDER_FAULTS) == []
-    assert page.evaluate(CONTRAST) >= 4.5
+def each(names):
+    """A page's tests go to one worker, where they share one visit."""
+    pages = [pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in names]
+    return pytest.mark.parametrize("name", pages)
 
 
-@pytest.mark.parametrize("name", WRITTEN + GENERATED)
-def test_a_page_fits_a_dark_phone(visit, name):
-    page = visit(name, width=390, color_scheme="dark", has_touch=True)
+@pytest.fixture(scope="session")
+def findings(browser, address):
+    @cache
+    def inspect(name):
+        """Open a page on a dark phone, and then make the screen wide and light."""
+        with visiting(browser, address, name, 390, color_scheme="dark", has_touch=True) as page:
+            page.evaluate(OPEN_EVERYTHING)
+            assert page.evaluate(SETTLE) == "dark"
+            found = {"phone": page.evaluate(PHONE_FAULTS), "dark": page.evaluate(CONTRAST)}
+            page.evaluate(FORGET_SCROLLING)
+            page.set_viewport_size({"width": 1280, "height": 844})
+            page.emulate_media(color_scheme="light")
+            assert page.evaluate(SETTLE) == "light"
+            for script in (UNTYPESET, PROSE, NAMELESS, SLIDER_FAULTS, CONTRAST):
+                found[script] = page.evaluate(script)
+            return found | {"axe": name in WRITTEN and audit(page)}
+
+    return inspect
+
+
+@each(WRITTEN + GENERATED)
+def test_a_page_works_on_a_wide_light_screen(findings, name):
+    found = findings(name)
+    assert found[UNTYPESET] == []
+    assert re.findall(r"\\[a-zA-Z]+|\$[a-zA-Z\\(]\S*|[_^]\{|\{\w+\}`", found[PROSE]) == []
+    assert found[NAMELESS] == []
+    assert found[SLIDER_FAULTS] == []
+    assert found[CONTRAST] >= 4.5
+
+
+@each(WRITTEN + GENERATED)
+def test_a_page_fits_a_dark_phone(findings, name):
+    assert findings(name)["phone"] == []
+    assert findings(name)["dark"] >= 4.5
+
+
+@each(WRITTEN)
+def test_axe_finds_nothing_serious(findings, name):
+    faults = findings(name)["axe"]
+    assert faults == {"light": [], "dark": []}, "\n".join(faults["light"] + faults["dark"])
+
+
+def test_the_audit_sees_a_fault_in_each_theme(visit):
+    page = visit(WRITTEN[0])
     page.evaluate(OPEN_EVERYTHING)
-    assert page.evaluate(PHONE_FAULTS) == []
-    assert page.evaluate(CONTRAST) >= 4.5
+    faulty = '<p style="color: #eee">pale</p><p style="color: #222">dim</p><input type="range">'
+    page.locator("article h1").evaluate("(h, x) => h.insertAdjacentHTML('afterend', x)", faulty)
+    faults = {theme: " ".join(found) for theme, found in audit(page).items()}
+    assert ">pale<" in faults["light"] and "label: <input" in faults["light"]
+    assert ">dim<" in faults["dark"]
 
 
 def test_the_menu_opens_on_a_phone(visit):

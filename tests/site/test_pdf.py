@@ -10,6 +10,8 @@ from pypdf import PdfReader
 
 from book._ext import pdf
 
+pytestmark = pytest.mark.xdist_group("pdf")
+
 CHAPTER = "book/chapters/04-rent-and-open-access"
 TOC = {
     "root": "book/intro",

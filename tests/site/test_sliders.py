@@ -138,6 +138,7 @@ def lab(tmp_path_factory):
         yield address
 
 
+@pytest.mark.xdist_group("lab")
 def test_a_chapter_has_live_sliders_in_jupyterlab(browser, lab):
     with browser.new_page() as page:
         drivers.run_notebook(page, lab.format("chapter.md"))
@@ -153,6 +154,7 @@ def test_a_chapter_has_live_sliders_in_jupyterlab(browser, lab):
         expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
 
 
+@pytest.mark.xdist_group("lab")
 def test_jupyterlab_shows_the_reason_where_there_is_no_answer(browser, lab):
     with browser.new_page() as page:
         drivers.run_notebook(page, lab.format("refusal.ipynb"))

@@ -1,17 +1,6 @@
-"""axe-core finds nothing serious in our own content, which is each page's article."""
+"""Ask axe-core for what is serious in our own content, which is each page's article."""
 
-import pytest
 from axe_playwright_python.base import AXE_SCRIPT
-
-from tests.site.contents import WRITTEN
-
-# Without transitions, so that no colour is measured on its way to another.
-OPEN_EVERYTHING = """() => {
-  document.head.insertAdjacentHTML("beforeend", "<style>* { transition: none !important }</style>");
-  document.querySelectorAll(".toggle-hidden").forEach((e) => e.classList.remove("toggle-hidden"));
-  document.querySelectorAll("article details").forEach((e) => (e.open = true));
-  return new Promise((done) => setTimeout(done, 300));
-}"""
 
 # Most of a chapter's elements are MathJax's, and axe would spend most of its time among them.
 # The glyphs are hidden from screen readers and hold no text. Each formula keeps its box and text.
@@ -57,7 +46,7 @@ THEMES = {"light": {}, "dark": {"runOnly": ["color-contrast", "link-in-text-bloc
 
 
 def audit(page):
-    page.evaluate(OPEN_EVERYTHING)
+    """Return the faults in each theme. This spoils the page for other uses."""
     page.evaluate(FLATTEN_FORMULAS)
     page.evaluate(AXE_SCRIPT)
     faults = {}
@@ -66,18 +55,3 @@ def audit(page):
         page.evaluate(SAMPLE_REPEATED_TEXT)
         faults[theme] = page.evaluate(SERIOUS, options)
     return faults
-
-
-def test_the_audit_sees_a_fault_in_each_theme(visit):
-    page = visit(WRITTEN[0])
-    faulty = '<p style="color: #eee">pale</p><p style="color: #222">dim</p><input type="range">'
-    page.locator("article h1").evaluate("(h, x) => h.insertAdjacentHTML('afterend', x)", faulty)
-    faults = {theme: " ".join(found) for theme, found in audit(page).items()}
-    assert ">pale<" in faults["light"] and "label: <input" in faults["light"]
-    assert ">dim<" in faults["dark"]
-
-
-@pytest.mark.parametrize("name", WRITTEN)
-def test_axe_finds_nothing_serious(visit, name):
-    faults = audit(visit(name))
-    assert faults == {"light": [], "dark": []}, "\n".join(faults["light"] + faults["dark"])
