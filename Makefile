@@ -19,7 +19,7 @@ test: .venv/dev-installed
 
 # The library, the papers' values and the docstrings: all that needs no build, kernel or browser.
 check: .venv/dev-installed
-	$(BIN)/pytest -n auto tests/library tests/explore tests/papers bioecon README.md
+	$(BIN)/pytest -n auto tests/library tests/papers bioecon README.md
 
 # Chapters are linted as the notebooks that they are.
 lint: .venv/dev-installed

@@ -10,9 +10,9 @@ from quantecon.markov import DiscreteDP
 from scipy import sparse
 
 import bioecon as be
-from bioecon._base import Array
-from bioecon._escapement_model import Model
-from bioecon._escapement_solver import discretise
+from bioecon._core.checks import Array
+from bioecon.escapement._model import ReedModel
+from bioecon.escapement._solver import discretise
 
 from ._timing import milliseconds
 
@@ -32,7 +32,7 @@ def _theirs(sigma: float, points: int, split: bool = False) -> tuple[Array, Arra
     sorted, and the transitions are sparse with no repeated or zero entries. To ``split`` is to
     make fishing and spawning separate periods: twice the states, but one entry for each pair.
     """
-    model, rho = Model(_CURVE, sigma, _INTEREST, _BREAK_EVEN), 1 / (1 + _INTEREST)
+    model, rho = ReedModel(_CURVE, sigma, _INTEREST, _BREAK_EVEN), 1 / (1 + _INTEREST)
     grid = discretise(model, points)
     chances = sparse.csr_matrix(grid.moves / rho)
     chances.sum_duplicates()

@@ -19,12 +19,19 @@ from . import (
     mixed,
     regulation,
 )
-from ._base import ConvergenceError
-from ._simulate import Trajectory
-from ._steady import SteadyState
-from .catch import CatchFunction, PowerCatch, ProportionalCatch, SaturatingCatch
+from ._core.checks import ConvergenceError
+from ._core.curves import Curves
+from ._core.results import Result
+from .catch import (
+    CatchFunction,
+    CobbDouglasCatch,
+    CustomCatch,
+    PowerCatch,
+    ProportionalCatch,
+    SaturatingCatch,
+)
 from .delay import DelayModel
-from .fishery import Fishery
+from .fishery import Fishery, SteadyState, Trajectory
 from .fitting import fit_equilibrium, fit_production, fit_ricker
 from .growth import (
     Bertalanffy,
@@ -35,13 +42,19 @@ from .growth import (
     GrowthLaw,
     Logistic,
 )
-from .recruitment import Ricker
+from .recruitment import BevertonHolt, RecruitmentCurve, Ricker
 from .series import Series, read_series
+
+__version__ = "0.2.0"
 
 __all__ = [
     "Bertalanffy",
+    "BevertonHolt",
     "CatchFunction",
+    "CobbDouglasCatch",
     "ConvergenceError",
+    "Curves",
+    "CustomCatch",
     "CustomGrowth",
     "DelayModel",
     "Depensation",
@@ -52,6 +65,8 @@ __all__ = [
     "Logistic",
     "PowerCatch",
     "ProportionalCatch",
+    "RecruitmentCurve",
+    "Result",
     "Ricker",
     "SaturatingCatch",
     "Series",

@@ -19,17 +19,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._base import Array, Result, Values, non_negative, non_negative_array, store, unwrap, whole
-from ._functions import UserFunction, slope_of
-from ._roots import all_roots, grid_up_to
-from .growth import CustomGrowth, GrowthLaw
-from .recruitment import Ricker, _Recruits
+from ._core.checks import Array, Values, non_negative, non_negative_array, store, unwrap, whole
+from ._core.curves import Curves
+from ._core.functions import UserFunction
+from ._core.roots import all_roots, stock_grid
+from .recruitment import _Recruits
 
 __all__ = ["DelayModel", "DelayPath"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class DelayPath(Result):
+class DelayPath(Curves):
     """The course of a `DelayModel`, as arrays with an entry for each year.
 
     >>> model = DelayModel(be.Ricker(0.8, 100), survival=0, delay=0)
@@ -45,15 +45,30 @@ class DelayPath(Result):
     harvest: Array
     #: The stock after fishing.
     escapement: Array
+    _columns = "time stock harvest escapement"
+
+    def present_value_at(self, *, interest_rate: float, break_even_stock: float = 0) -> float:
+        """Return the rents of these years, in units of the price, with the first undiscounted.
+
+        The costs are those of `DelayModel.optimal_escapement`; by default there are none.
+
+        >>> model = DelayModel(be.Ricker(0.8, 100), survival=0, delay=0)
+        >>> model.simulate(stock=100, quota=20, duration=1).present_value_at(interest_rate=1)
+        30.0
+        """
+        even, taken = non_negative("break_even_stock", break_even_stock), self.harvest > 0
+        weights = (1 + non_negative("interest_rate", interest_rate)) ** -self.time[taken]
+        with np.errstate(divide="ignore"):
+            return float(weights @ _rent(self.harvest[taken], self.escapement[taken], even))
 
 
 @dataclass(frozen=True)
 class DelayModel:
     r"""Clark's delayed-recruitment model, with ``survival`` :math:`s` and ``delay`` :math:`n`.
 
-    ``recruitment`` is :math:`\Gamma`: a `Ricker` curve, or any function of the escapement. Where
-    it is negative there are no recruits. A growth law will do, but its value is read as the number
-    of recruits, not as a surplus.
+    ``recruitment`` is :math:`\Gamma`: a `~bioecon.RecruitmentCurve`, or any function of the
+    escapement. Where it is negative there are no recruits. A growth law will do, but its value is
+    read as the number of recruits, not as a surplus.
 
     >>> whales = DelayModel(be.Logistic(r=0.12, K=600), survival=0.96, delay=5)
     >>> round(whales.unfished_stock, 6), whales.is_stable()
@@ -79,10 +94,6 @@ class DelayModel:
     @cached_property
     def unfished_stock(self) -> float:
         r"""The largest stock with :math:`\Gamma(x) = (1 - s)x`; 0 if none can replace itself."""
-        if isinstance(curve := self.recruitment, Ricker):
-            return curve.K * (1 - math.log1p(-self.survival) / curve.a)
-        if isinstance(curve, GrowthLaw):
-            return self._resting_stock(below=curve.capacity)
         return self._recruits.unfished_stock(self.survival)
 
     def sustainable_yield(self, escapement: ArrayLike) -> Values:
@@ -113,7 +124,7 @@ class DelayModel:
         left = 1 - non_negative("harvest_slope", harvest_slope)
         if self.sustainable_yield(e) < -1e-9 * e:
             raise ValueError(f"an escapement of {e:g} cannot replace itself, so it is not steady")
-        if not math.isfinite(slope := float(self._slope(e))):
+        if not math.isfinite(slope := float(self._recruits.slope(e, self.unfished_stock))):
             raise ValueError(f"recruitment has an infinite slope at an escapement of {e:g}")
         polynomial = np.append(1.0, np.zeros(self.delay + 1))
         polynomial[1] -= left * self.survival
@@ -194,10 +205,10 @@ class DelayModel:
 
         def keep_or_catch(e: Values) -> tuple[Values, Values]:
             x = e + np.maximum(self.sustainable_yield(e), 0)
-            returns = self.survival + (1 + i) ** -self.delay * self._slope(e)
+            returns = self.survival + (1 + i) ** -self.delay * self._recruits.slope(e, full)
             return returns * (x - even) * (e / x), (1 + i) * (e - even)
 
-        grid = self._grid(full)
+        grid = stock_grid(self._recruits, top=full)
         roots = all_roots(keep_or_catch, grid)
         peaks = [r.stock for r in roots if r.below > 0 > r.above]
         # Each option is the escapement to fish down to, and where the stock then comes to rest.
@@ -205,7 +216,7 @@ class DelayModel:
         if not even and not (roots and roots[0].below > 0):
             options[0.0] = 0.0
         elif even < full and self.sustainable_yield(even) < 0:
-            options[even] = self._resting_stock(below=even)
+            options[even] = self._recruits.unfished_stock(self.survival, below=even)
         best = options[max(options, key=lambda e: self._income(e, i, even))]
         ceiling = self._recruits(grid).max() / (1 - self.survival)
         if best == full and even < ceiling and not self.is_stable():
@@ -224,27 +235,13 @@ class DelayModel:
     def _income(self, e: float, interest_rate: float, even: float) -> float:
         """Return the steady rent that is worth as much as fishing a full sea down to ``e``."""
 
-        def rent(catch: float) -> float:
-            return catch - (even * math.log1p(catch / e) if even else 0)
-
         # First the cull, then the recruits who were born before it, then the steady catch.
         rho, cull = 1 / (1 + interest_rate), self.unfished_stock - e
         late = rho ** (self.delay + 1)
         steady = max(self.sustainable_yield(e), 0) if cull else 0
-        early = (1 - rho) * rent(cull) + (rho - late) * rent((1 - self.survival) * cull)
-        return early + late * rent(steady)
+        rents = _rent(np.array([cull, (1 - self.survival) * cull, steady]), e, even)
+        return float(rents @ [1 - rho, rho - late, late])
 
-    def _resting_stock(self, below: float) -> float:
-        """Return the largest stock under ``below`` at which recruits just replace deaths, or 0."""
-        roots = all_roots(lambda x: (self._recruits(x), (1 - self.survival) * x), self._grid(below))
-        return roots[-1].stock if roots else 0.0
 
-    def _grid(self, top: float) -> Array:
-        law = GrowthLaw if isinstance(self.recruitment, Ricker) else self.recruitment
-        return grid_up_to(top, getattr(law, "_resolution", CustomGrowth._resolution))
-
-    def _slope(self, e: Values) -> Values:
-        if not isinstance(curve := self.recruitment, GrowthLaw | Ricker):
-            return slope_of(self._recruits, np.asarray(e), self.unfished_stock or 1e-4)
-        slope = curve.slope(e)
-        return np.where((curve(e) < 0) | ((e == 0) & (slope < 0)), 0, slope)
+def _rent(catch: Array, escapement: Values, break_even_stock: float) -> Array:
+    return catch - (break_even_stock * np.log1p(catch / escapement) if break_even_stock else 0)

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import xlogy
 
-from ._base import Values, finite, non_negative, non_negative_array, positive, store, unwrap
-from ._functions import UserCurve, slope_of
+from ._core.checks import Values, finite, non_negative, non_negative_array, positive, store, unwrap
+from ._core.functions import UserCurve, check_formula, derive_afresh, slope_of
 
 __all__ = [
     "Bertalanffy",
@@ -27,21 +27,29 @@ __all__ = [
 class GrowthLaw(ABC):
     """Base of the growth laws. Calling a law gives :math:`G(x)`, for a number or an array.
 
-    >>> law = be.Logistic(r=0.5, K=100)
-    >>> law.capacity, law([20, 50]).tolist()
-    (100.0, [8.0, 12.5])
-    """
+    A subclass needs a ``capacity`` and `growth_at`. The solvers call the two ``_at`` methods with
+    numpy values, unchecked and with numpy's warnings off. For one use, `CustomGrowth` is simpler.
 
-    #: Stocks below this fraction of the capacity cannot be told from zero.
-    _resolution: ClassVar[float] = 1e-250
+    >>> class Cubic(be.GrowthLaw):
+    ...     capacity = 100
+    ...     def growth_at(self, x):
+    ...         return x * (1 - (x / 100) ** 2)
+    >>> Cubic()([0, 50]).tolist(), round(Cubic().slope(50), 8)
+    ([0.0, 37.5], 0.25)
+    """
 
     #: The carrying capacity, at which the unfished stock comes to rest.
     capacity: float
+    #: The share of the capacity below which a steady stock counts as zero.
+    resolution: ClassVar[float] = 1e-12
+
+    def __init_subclass__(cls) -> None:
+        derive_afresh(cls, GrowthLaw, "growth_at", "slope_at")
 
     def __call__(self, stock: ArrayLike) -> Values:
         """Return the growth :math:`G(x)`."""
         with np.errstate(all="ignore"):
-            return unwrap(self._rate(non_negative_array("stock", stock)))
+            return unwrap(self.growth_at(non_negative_array("stock", stock)))
 
     def slope(self, stock: ArrayLike) -> Values:
         """Return :math:`G'(x)`, which for some laws is infinite at zero.
@@ -50,18 +58,42 @@ class GrowthLaw(ABC):
         0.25
         """
         with np.errstate(all="ignore"):
-            return unwrap(self._slope(non_negative_array("stock", stock)))
-
-    # Solvers call these two with numpy values, unchecked and with numpy's warnings off.
-    @abstractmethod
-    def _rate(self, x: Values) -> Values: ...
+            return unwrap(self.slope_at(non_negative_array("stock", stock)))
 
     @abstractmethod
-    def _slope(self, x: Values) -> Values: ...
+    def growth_at(self, x: Values) -> Values:
+        """Return :math:`G(x)`, with its limit at zero.
+
+        >>> be.Logistic(0.5, 100).growth_at(np.array([0, 50])).tolist()
+        [0.0, 12.5]
+        """
+
+    def slope_at(self, x: Values) -> Values:
+        """Return :math:`G'(x)`. Without a formula, it comes from finite differences.
+
+        >>> be.Logistic(0.5, 100).slope_at(np.array([0, 50])).tolist()
+        [0.5, 0.0]
+        """
+        return slope_of(self.growth_at, x, self.capacity)
+
+
+def _check_law(law: object) -> None:
+    """Refuse anything but a growth law, and a subclass that the solvers would misread."""
+    if not isinstance(law, GrowthLaw):
+        raise ValueError(
+            f"growth must be a growth law such as Logistic(r, K) or fishery.growth, not {law!r}; "
+            "wrap a function of your own in CustomGrowth"
+        )
+    if type(law).__module__ != __name__:
+        CustomGrowth(law.growth_at, getattr(law, "capacity", math.nan))
+        check_formula(
+            "growth_at", law.growth_at, law.capacity * np.linspace(0, 1, 9), "CustomGrowth"
+        )
 
 
 @dataclass(frozen=True)
 class _RateAndCapacity(GrowthLaw):
+    resolution = 1e-250
     r: float
     K: float
 
@@ -78,10 +110,10 @@ class Logistic(_RateAndCapacity):
     12.5
     """
 
-    def _rate(self, x: Values) -> Values:
+    def growth_at(self, x: Values) -> Values:
         return self.r * x * ((self.K - x) / self.K)
 
-    def _slope(self, x: Values) -> Values:
+    def slope_at(self, x: Values) -> Values:
         return self.r * (1 - 2 * x / self.K)
 
 
@@ -94,10 +126,10 @@ class Gompertz(_RateAndCapacity):
     (0.0, inf, -0.5)
     """
 
-    def _rate(self, x: Values) -> Values:
+    def growth_at(self, x: Values) -> Values:
         return -self.r * xlogy(x, x / self.K)
 
-    def _slope(self, x: Values) -> Values:
+    def slope_at(self, x: Values) -> Values:
         return -self.r * (np.log(x / self.K) + 1)
 
 
@@ -112,6 +144,7 @@ class Bertalanffy(GrowthLaw):
     (4.0, 1.0)
     """
 
+    resolution = 1e-250
     m: float
     n: float = 1
     alpha: float = 1
@@ -136,10 +169,10 @@ class Bertalanffy(GrowthLaw):
         # 1 - (x/K)^(n-m), without the cancellation that ruins it when m is near n.
         return -np.expm1((self.n - self.m) * np.log(x / self.capacity))
 
-    def _rate(self, x: Values) -> Values:
+    def growth_at(self, x: Values) -> Values:
         return self.alpha * x**self.m * self._room(x)
 
-    def _slope(self, x: Values) -> Values:
+    def slope_at(self, x: Values) -> Values:
         if self.m == 0:
             return -self.beta * self.n * x ** (self.n - 1)
         return self.alpha * x ** (self.m - 1) * (self.n * self._room(x) - (self.n - self.m))
@@ -167,11 +200,11 @@ class GeneralizedLogistic(_RateAndCapacity):
     def _room(self, x: Values) -> Values:
         return -np.expm1(self.beta * np.log(x / self.K))
 
-    def _rate(self, x: Values) -> Values:
+    def growth_at(self, x: Values) -> Values:
         room = self._room(x)
         return self.r * x**self.alpha * np.sign(room) * abs(room) ** self.gamma
 
-    def _slope(self, x: Values) -> Values:
+    def slope_at(self, x: Values) -> Values:
         room = self._room(x)
         bracket = self.alpha * room - self.beta * self.gamma * (1 - room)
         return self.r * x ** (self.alpha - 1) * abs(room) ** (self.gamma - 1) * bracket
@@ -196,10 +229,10 @@ class Depensation(_RateAndCapacity):
         if self.threshold >= self.K:
             raise ValueError(f"threshold must be below K = {self.K:g}, not {self.threshold:g}")
 
-    def _rate(self, x: Values) -> Values:
+    def growth_at(self, x: Values) -> Values:
         return self.r * x * ((x - self.threshold) / self.threshold) * ((self.K - x) / self.K)
 
-    def _slope(self, x: Values) -> Values:
+    def slope_at(self, x: Values) -> Values:
         surplus, room = x / self.threshold - 1, 1 - x / self.K
         return self.r * (surplus * room + x * (room / self.threshold - surplus / self.K))
 
@@ -220,8 +253,6 @@ class CustomGrowth(GrowthLaw):
     function: Callable[[Any], Any]
     capacity: float
 
-    _resolution: ClassVar[float] = 1e-12
-
     def __post_init__(self) -> None:
         curve = UserCurve("function", self.function, "stock")
         store(self, capacity=positive("capacity", self.capacity), _curve=curve)
@@ -238,11 +269,8 @@ class CustomGrowth(GrowthLaw):
             raise ValueError(f"function(0) is {curve.at_zero:g}, but an empty sea cannot shrink")
         curve.at_zero = curve.at_zero if curve.at_zero > negligible else 0.0
 
-    def _rate(self, x: Values) -> Values:
+    def growth_at(self, x: Values) -> Values:
         rates = vars(self)["_curve"](x)
         if isinstance(x, float) and x != self.capacity:  # a simulation's usual call
             return rates
         return np.where(x == self.capacity, 0.0, rates)
-
-    def _slope(self, x: Values) -> Values:
-        return slope_of(self._rate, x, self.capacity)

@@ -9,9 +9,9 @@ def present_values(fishery, stock, discount_rate, times, efforts):
 
     def change(t, x, effort):
         x = np.maximum(x, 1e-12)
-        harvest = fishery.catch._harvest(x, effort)
+        harvest = fishery.catch.harvest_at(x, effort)
         rent = fishery.price * harvest - fishery.cost * effort
-        return np.array([fishery.growth._rate(x) - harvest, np.exp(-discount_rate * t) * rent])
+        return np.array([fishery.growth.growth_at(x) - harvest, np.exp(-discount_rate * t) * rent])
 
     y = np.array([np.full(len(efforts), float(stock)), np.zeros(len(efforts))])
     for t, dt, effort in zip(times, np.diff(times), efforts.T, strict=False):

@@ -5,7 +5,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 from numpy.typing import ArrayLike
 
-from .._base import Array
+from .._core.checks import Array
 from ._labels import Label, place
 from ._panel import Layout
 from ._text import as_svg

@@ -6,7 +6,7 @@ from html import escape
 from importlib.resources import files
 from typing import NamedTuple, TypeAlias
 
-from .._base import ConvergenceError
+from .._core.checks import ConvergenceError
 from ._canvas import Canvas
 from ._panel import Layout, Panel
 from ._slider import Slider
@@ -54,7 +54,7 @@ class Figure:
     def _run(self, values: Mapping[str, float]) -> Frame:
         canvases = [Canvas(layout) for layout in self._layouts]
         readout = self._draw(*canvases, **values)
-        marks = [canvas._marks() for canvas in canvases]
+        marks = [canvas._marks() for canvas in canvases]  # noqa: SLF001
         return Frame(marks, "" if readout is None else as_html(str(readout)), "")
 
     def frame(self, values: Mapping[str, float]) -> Frame:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base import Array
+from .._core.checks import Array
 from ._panel import FONT, WIDTH, Layout
 from ._text import width
 

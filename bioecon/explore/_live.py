@@ -14,7 +14,7 @@ def live_widget(figure: Figure) -> ipywidgets.Widget:
             value=slider.value,
             min=slider.low,
             max=slider.high,
-            step=slider._step / 10,
+            step=slider._step / 10,  # noqa: SLF001
             description=as_html(slider.label),
             description_allow_html=True,
             tooltip=plain(slider.label),

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from .._base import Array, finite, store
+from .._core.checks import Array, finite, store
 from ._slider import shown
 from ._text import as_svg, plain, width
 

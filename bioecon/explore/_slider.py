@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from .._base import finite, positive, store
+from .._core.checks import finite, positive, store
 
 
 @dataclass(frozen=True)

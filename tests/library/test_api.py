@@ -44,12 +44,13 @@ def test_the_api_page_lists_every_public_name_once_and_no_other():
 
 def test_every_public_function_class_and_method_has_an_example():
     methods = [
-        member
+        getattr(thing, name)
         for thing in PUBLIC
         for name, member in vars(thing).items()
         if name[0] != "_" and inspect.isfunction(member)
     ]
-    assert [full_name(f) for f in (*PUBLIC, *methods) if ">>>" not in (f.__doc__ or "")] == []
+    docs = {f: f.__doc__ for f in PUBLIC} | {f: inspect.getdoc(f) for f in methods}
+    assert [full_name(f) for f, doc in docs.items() if ">>>" not in (doc or "")] == []
 
 
 def test_a_slider_s_float_will_do_for_a_whole_number():

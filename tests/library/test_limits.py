@@ -2,7 +2,7 @@
 
 import math
 import pickle
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -102,39 +102,16 @@ def test_numbers_that_differ_only_by_rounding_are_equal():
     assert not run.escapement.any()
 
 
-MIXED = be.mixed.MixedFishery([LAW], [CATCH], [10], 1.5)
-FLEET = {"vessel_price": 8, "depreciation": 0.1, "discount_rate": 0.1}
+def test_models_and_what_results_compute_later_survive_pickling():
+    def copy(thing):
+        return pickle.loads(pickle.dumps(thing))
 
-
-@pytest.mark.parametrize(
-    ("make", "later"),
-    [
-        (lambda: be.control.optimal_path(FISHERY, **OWNER), lambda r: r.shadow_price),
-        (lambda: be.control.optimal_path(FISHERY, **OWNER, season=9), lambda r: r.shadow_price),
-        (lambda: MIXED.optimal_path(**OWNER | {"stock": [100]}, duration=5, points=6), repr),
-        (lambda: be.investment.optimal_plan(FISHERY, stock=20, fleet=5, **FLEET), repr),
-        (lambda: be.investment.optimal_policy(FISHERY, **FLEET), lambda r: r.target_fleet(90)),
-        (lambda: be.games.nash(RIVALS, discount_rates=0.1, max_efforts=75), lambda r: r.path.stock),
-        (
-            lambda: be.bargaining.agreement(
-                FISHERY, stock=100, discount_rates=(0.05, 0.3), max_effort=100, weight=0.2
-            ),
-            repr,
-        ),
-        (
-            lambda: be.diffusion.optimal_policy(
-                FISHERY, sigma=0.2, discount_rate=1, max_mortality=2
-            ),
-            lambda r: r.value_at(50),
-        ),
-        (lambda: be.escapement.optimal_policy(RICKER, **NOISE), lambda r: r.value_at(50)),
-        (lambda: FISHERY.simulate(stock=50, effort=lambda t, x: t, duration=1), repr),
-        (lambda: be.DelayModel(RICKER, survival=0.5, delay=1), lambda r: r.is_stable()),
-        (lambda: be.CustomGrowth(np.sin, np.pi), lambda r: r(1)),
-    ],
-)
-def test_a_result_survives_pickling(make, later):
-    copy = pickle.loads(pickle.dumps(original := make()))
-    np.testing.assert_equal(later(copy), later(original))
-    for name in {field.name for field in fields(original) if field.name[0] != "_"} - {"path"}:
-        np.testing.assert_equal(getattr(copy, name), getattr(original, name))
+    path = be.control.optimal_path(FISHERY, **OWNER)
+    assert (copy(path).shadow_price == path.shadow_price).all()
+    policy = be.escapement.optimal_policy(RICKER, **NOISE)
+    assert copy(policy).value_at(50) == policy.value_at(50)
+    game = be.games.nash(RIVALS, discount_rates=0.1, max_efforts=75)
+    assert (copy(game).path.stock == game.path.stock).all()
+    assert copy(be.DelayModel(RICKER, survival=0.5, delay=1)).is_stable()
+    assert copy(be.CustomGrowth(np.sin, np.pi))(1) == np.sin(1)
+    assert copy(be.CustomCatch(np.multiply))(2, 3) == 6

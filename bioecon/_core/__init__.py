@@ -1,0 +1,1 @@
+"""What every model shares. It knows nothing about fish."""

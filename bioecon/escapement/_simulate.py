@@ -1,0 +1,92 @@
+"""Follow a random stock under any rule."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._core.checks import Array, Values, non_negative, whole
+from .._core.curves import YearlyPaths
+from .._core.functions import UserFunction
+from .._core.progress import progress
+from ._model import ReedModel
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Paths(YearlyPaths):
+    """Simulated histories, with a row for each path and a column for each year.
+
+    >>> terms = dict(sigma=0, interest_rate=0.05, break_even_stock=15)
+    >>> run = simulate(be.Ricker(0.8, 100), stock=100, rule=lambda x: x / 2, years=3, **terms)
+    >>> run.escapement[0].round(1)
+    array([50. , 37.3, 30.8])
+    """
+
+    #: The stock before fishing.
+    stock: Array
+    #: The catch.
+    harvest: Array
+    #: The season's rent, in units of the price.
+    rent: Array
+    #: The present value of each path's rents, with the first year's undiscounted.
+    present_value: Array
+    _columns = "time stock harvest escapement rent"
+
+    @property
+    def escapement(self) -> Array:
+        """The stock after fishing."""
+        return self.stock - self.harvest
+
+    def collapse_risk(self, level: float) -> float:
+        """Return the share of the paths whose escapement is ever ``level`` or less.
+
+        >>> terms = dict(sigma=0, interest_rate=0.05, break_even_stock=15)
+        >>> run = simulate(be.Ricker(0.8, 100), stock=100, rule=lambda x: x / 2, years=3, **terms)
+        >>> run.collapse_risk(20), run.collapse_risk(40)
+        (0.0, 1.0)
+        """
+        return float((self.escapement.min(axis=1) <= non_negative("level", level)).mean())
+
+    def __repr__(self) -> str:
+        (paths, years), mean = self.stock.shape, self.present_value.mean()
+        return f"<Paths: {paths} of {years} years, with a mean present value of {mean:.6g}>"
+
+
+def simulate(
+    recruitment: Callable[[Values], Values],
+    *,
+    stock: float,
+    rule: Callable[[Values], Values],
+    sigma: float,
+    interest_rate: float,
+    break_even_stock: float,
+    years: int,
+    paths: int = 1000,
+    seed: int = 0,
+) -> Paths:
+    """Follow many paths at once from ``stock``, catching ``rule(x)`` from the stock x each year.
+
+    The same ``seed`` and ``paths`` give every rule the same shocks. A rule that asks for more
+    fish than there are is refused; write a quota as ``np.clip(x - floor, 0, quota)``. The rule gets
+    an array with the stock of every path; if it fails on that, or gives back a single number, it
+    is asked about each stock in turn. ``interest_rate`` may be zero.
+
+    >>> be.escapement.simulate(
+    ...     be.Ricker(a=0.8, K=100), rule=lambda x: np.maximum(x - 50, 0), sigma=0,
+    ...     interest_rate=0.05, break_even_stock=15, stock=100, years=3, paths=1,
+    ... ).harvest.round(1)
+    array([[50. , 24.6, 24.6]])
+    """
+    model = ReedModel(recruitment, sigma, interest_rate, break_even_stock)
+    years, paths = whole("years", years), whole("paths", paths)
+    shocks = model.shocks(years, paths, whole("seed", seed, 0))
+    stocks, catches, rents = np.empty((3, years, paths))
+    x = np.full(paths, non_negative("stock", stock))
+    catch = UserFunction("rule", rule, "stock")
+    for year in progress(range(years), "Simulating"):
+        stocks[year] = x
+        catches[year], rents[year] = model.fish(x, catch.each(x), "the rule's catch")
+        x = shocks[year] * model.recruits(x - catches[year])
+    catch.check_independent(stocks[-1])  # last, so as not to disturb a rule with a memory
+    weights = (1 + model.interest_rate) ** -np.arange(years)
+    return Paths(stocks.T, catches.T, rents.T, weights @ rents)
