@@ -68,6 +68,11 @@ def year(cell: Cell) -> int | None:
     return int(re.sub(r"\D", "", found[found.lastindex or 0])) if found else None
 
 
+def has_year(row: list[Cell], j: int) -> bool:
+    """Say whether a row, which may be short, has a year in column ``j``."""
+    return j < len(row) and year(row[j]) is not None
+
+
 def is_calendar(cell: Cell) -> bool:
     """Say whether a cell could be a year of the calendar, and not just a count of years."""
     return 1500 <= (year(cell) or 0) <= 2200

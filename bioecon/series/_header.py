@@ -8,7 +8,7 @@ from itertools import islice
 
 from . import _cells as cells
 from . import _headings as headings
-from ._cells import text
+from ._cells import has_year, text
 from ._files import Row
 from ._headings import role
 
@@ -44,11 +44,7 @@ class Header:
     def data(self) -> Iterator[Row]:
         """Return the rows below that hold numbers."""
         below = (row for row in self.rows[self.top + 1 :] if not cells.is_comment(row[1][0]))
-        return (row for row in below if any(map(cells.is_number, row[1])) or self.dates(row))
-
-    def dates(self, row: Row) -> bool:
-        """Say whether a row has a year."""
-        return self.year < len(row[1]) and cells.year(row[1][self.year]) is not None
+        return (r for r in below if any(map(cells.is_number, r[1])) or has_year(r[1], self.year))
 
     def is_continued_by(self, i: int) -> bool:
         """Say whether row ``i`` lies just below, with nothing under the years' heading."""
@@ -66,12 +62,8 @@ class Header:
         for i, level in enumerate(levels if len(levels) > 1 else []):
             if own := cells.named(level, stock):
                 dated = any(found[j].role == "year" for j in own)
-                keep = [
-                    j
-                    for j, label in enumerate(level)
-                    if not label or (j == self.year and not dated)
-                ]
-                keep = sorted({*keep, *own})
+                shared = [j for j, label in enumerate(level) if not label]
+                keep = sorted({*shared, *own, *([] if dated else [self.year])})
                 rest = [[row[j] for j in keep] for row in levels]
                 rest[i] = [part if part != level[own[0]] else "" for part in rest[i]]
                 mine = dict(zip(keep, _headings(rest[main], rest[main], rest, main), strict=True))
@@ -134,7 +126,7 @@ def _search(
     best, rank = None, (False, 0)
     for i, (_, row) in enumerate(rows):
         comment = cells.is_comment(row[0])
-        if best and not comment and best.dates(rows[i]):
+        if best and not comment and has_year(row, best.year):
             return best
         if best and best.is_continued_by(i):
             continue

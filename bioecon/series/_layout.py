@@ -56,7 +56,7 @@ class Arrangement:
         pairs = zip(self.table.column(t), self.table.column(self.main), strict=True)
         return not all(agree(a, b) for a, b in pairs if not cells.is_gap(a))
 
-    def _kin(self, j: int) -> list[int]:
+    def _named_years(self, j: int) -> list[int]:
         """Return the columns of years whose headings name this column, the likeliest first."""
         found = [t for t in self.times if set() < self.owners[t] <= self.owners[j]]
         return sorted(found, key=lambda t: (-len(self.owners[t]), t > j, abs(t - j)))
@@ -64,7 +64,7 @@ class Arrangement:
     def _nearest(self, j: int) -> int:
         """Return the years that are named for a column, or else the nearest on its left."""
         leads = [t for t in self.times if t == self.main or abs(t - self.main) > 1]
-        return next(iter(self._kin(j)), max((t for t in leads if t < j), default=self.main))
+        return next(iter(self._named_years(j)), max((t for t in leads if t < j), default=self.main))
 
     def years_of(self, catches: list[int], indices: list[int]) -> dict[int, int]:
         """Return the column of years for each of these columns, or refuse to guess."""
@@ -83,18 +83,26 @@ class Arrangement:
             t, seen = nearest[j], ~np.isnan(table.rough(j))
             if j in catches and t in surveys:
                 t = min(set(self.times) - set(surveys) or {t}, key=lambda t: (t > j, abs(t - j)))
-            elif t != main and not self._kin(j) and any(t in self._kin(k) for k in data):
+            elif (
+                t != main
+                and not self._named_years(j)
+                and any(t in self._named_years(k) for k in data)
+            ):
                 gaps = np.array(list(map(cells.is_gap, table.column(t))))
                 if self._differs(t) and not (gaps & seen).any():
-                    raise self._whose(t)  # it is named for another column, and stands by this
+                    raise self._ambiguous_years(
+                        t
+                    )  # it is named for another column, and stands by this
                 t = main
             found[j] = t if self._differs(t) else main
-        named = {t for j in found for t in self._kin(j)}  # no stray column may claim these
+        named = {t for j in found for t in self._named_years(j)}  # no stray column may claim these
         asides = {
             j for j, t in nearest.items() if t in surveys and headings.is_aside(table.names[j])
         }
         claimed = {
-            t for j, t in nearest.items() if j not in asides and (t not in named or self._kin(j))
+            t
+            for j, t in nearest.items()
+            if j not in asides and (t not in named or self._named_years(j))
         }
         for t in sorted(set(self.times) - {main, *claimed, *found.values()}):
             beside = abs(t - main) == 1 and table.headings[t].role != "year"
@@ -103,14 +111,14 @@ class Arrangement:
             elif t in surveys or not (beside or table.year_named):
                 dates = "date" in headings.words(table.names[t]) and t not in surveys
                 if not dates or any(map(cells.is_gap, table.column(t))):
-                    raise self._whose(t)
-                table.warnings.append(f"{table.names[t]!r} is ignored. {self._whose(t)}")
+                    raise self._ambiguous_years(t)
+                table.warnings.append(f"{table.names[t]!r} is ignored. {self._ambiguous_years(t)}")
         table.taken.update(found.values())
         own = dict.fromkeys(table.names[t] or f"column {t + 1}" for t in found.values())
         table.used["year"] = ", ".join(own)
         return found
 
-    def _whose(self, t: int) -> ValueError:
+    def _ambiguous_years(self, t: int) -> ValueError:
         names = self.table.names
         return ValueError(
             f"{names[t]!r} (column {t + 1}) and {names[self.main]!r} hold different years, and it "
@@ -140,23 +148,20 @@ class Arrangement:
             name = table.names[k]
             if k in self.times or k in indices or table.headings[k].role in ("catch", "stock"):
                 continue
-            kin = [i for i in indices if set() < headings.owner(name) <= self.owners[i]]
-            if (kin and j not in kin) or not (labels := self._labels(k, seen)):
+            described = [i for i in indices if set() < headings.owner(name) <= self.owners[i]]
+            if (described and j not in described) or not (labels := self._labels(k, seen)):
                 continue
             kinds, fleet = set(labels) - {""}, headings.is_fleet(name)
-            counts = not stacked and all(map(str.isdigit, kinds))  # of vessels, say, and not codes
-            counts = counts and max(map(int, kinds)) > len(kinds) + 1
+            figures = list(map(cells.unmarked, kinds))
+            counts = not stacked and all(map(str.isdecimal, figures))  # of vessels, say, not codes
+            counts = counts and max(map(int, figures)) > len(kinds) + 1
             counts = counts and not {"id", "code"} & set(headings.words(name))
-            alien = (
-                survey
-                and not stacked
-                and headings.is_fishery(name)
-                and not headings.is_survey(name)
-            )
+            unrelated = survey and not stacked and headings.is_fishery(name)
+            unrelated = unrelated and not headings.is_survey(name)
             spells = [(label, len(list(run))) for label, run in groupby(labels)]
             lasting = len(spells) == len(set(labels)) and min(n for _, n in spells) >= 5
             telling = fleet or not (headings.is_remark(name) or any(map(str.isdigit, kinds)))
-            if fleet and not (counts or alien):  # the fishery's gear is alien to a survey
+            if fleet and not (counts or unrelated):  # the fishery's gear says nothing of a survey
                 if "" in labels:
                     number = table.rows[seen[labels.index("")]][0]
                     raise ValueError(f"row {number} names no fleet or survey. Fill in {name!r}")

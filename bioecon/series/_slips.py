@@ -5,7 +5,7 @@ from collections.abc import Container
 from functools import cache
 from statistics import median
 
-from ._cells import readings, text
+from ._cells import is_gap, readings, text
 from ._files import Row
 from ._headings import unit_of
 
@@ -71,8 +71,7 @@ def check_units(
         subject = unit_of(name)
         if j in taken or subject is None or (subject and subject not in roles):
             continue
-        units = [(number, text(row[j])) for number, row in rows if row[j] != ""]
-        units = [(n, unit) for n, unit in units if (value := readings(unit).get(".", 0)) == value]
+        units = [(number, text(row[j])) for number, row in rows if not is_gap(row[j])]
         for number, unit in units:
             if unit.casefold() != units[0][1].casefold():
                 raise ValueError(

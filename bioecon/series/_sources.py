@@ -84,7 +84,7 @@ def _split(content: str, year: str | None, hint: str) -> tuple[Source, Header]:
 
 
 def _lengths(header: Header) -> set[int]:
-    return {len(row[1]) for row in header.data() if header.dates(row)}
+    return {len(row) for _, row in header.data() if cells.has_year(row, header.year)}
 
 
 def _also_spaced(header: Header) -> bool:

@@ -1,7 +1,7 @@
 """The table in a file: the rows and columns of one stock, and its columns as numbers."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -50,7 +50,7 @@ class DataTable:
         self.year_named = bool(year) and (not second or bool(self._named(year)))
         years = self._named(year) if self.year_named else self.find("year")
         if self.year_named and not years:
-            raise ValueError(f"year={year!r} must name one column of its own. {self.columns()}")
+            raise self._not_one("year", year)
         located = self.header.year in self.own and not self.year_named
         self.year_column = self.header.year if located else years[0]
         self.taken.add(self.year_column)
@@ -59,7 +59,7 @@ class DataTable:
         if self.stock is not None:
             self.used["stock"] = self.stock
         #: The rows of data. `date_by` may find more, which only another column dates.
-        self.rows = [row for row in self.body if cells.year(row[1][self.year_column]) is not None]
+        self.rows = [row for row in self.body if cells.has_year(row[1], self.year_column)]
 
     def _below(self) -> Iterator[Raw]:
         """Stream the rows under the header."""
@@ -71,8 +71,8 @@ class DataTable:
         seen: dict[int, dict[str, None]] = {
             j: {} for j in self.find("stock", None if column is None else [column])
         }
-        rows = self._square(self._sift(seen, stock))
-        dated = [row for row in rows if cells.year(row[1][self.year_column]) is not None]
+        rows = self._padded(self._candidate_rows(seen, stock))
+        dated = [row for row in rows if cells.has_year(row[1], self.year_column)]
         columns = sorted((j for j in seen if set(seen[j]) - {""}), key=lambda j: -len(seen[j]))
         if not columns:
             return rows
@@ -90,11 +90,8 @@ class DataTable:
         if len(found) == 1:
             self.stock = names[found[0]]
             rows = [row for row in rows if _stock_name(row[1][j]) in (self.stock, "")]
-            names = list(
-                dict.fromkeys(
-                    _stock_name(r[finest]) for _, r in dated if _stock_name(r[j]) == self.stock
-                )
-            )
+            own = (row for _, row in dated if _stock_name(row[j]) == self.stock)
+            names = list(dict.fromkeys(_stock_name(row[finest]) for row in own))
             found = range(len(names))
         if len(found) != 1:
             problem = "several stocks" if found else f"no stock {stock!r}"
@@ -102,21 +99,22 @@ class DataTable:
         self.taken.add(j)
         return rows
 
-    def _sift(self, seen: dict[int, dict[str, None]], stock: str | float | None) -> list[Row]:
+    def _candidate_rows(
+        self, seen: dict[int, dict[str, None]], stock: str | float | None
+    ) -> list[Row]:
         """Return the rows that may be the stock's, and note in ``seen`` the names of all stocks."""
         y, width = self.year_column, len(self.names)
         wanted = None if stock is None else cells.key(stock)
+
+        def matches(names: Collection[str]) -> bool:
+            return not any(names) or wanted in set(map(cells.key, names))
 
         def may_be_wanted(row: Raw) -> bool:
             values = row[1]
             names = {j: _stock_name(values[j]) if j < len(values) else "" for j in seen}
             if any(name not in seen[j] for j, name in names.items()):
                 if y >= len(values) or cells.year(files.tidy(values[y])) is None:
-                    return (
-                        wanted is None
-                        or not any(names.values())
-                        or wanted in map(cells.key, names.values())
-                    )
+                    return wanted is None or matches(names.values())
                 if not cells.is_comment(files.tidy(values[0])):
                     for j, name in names.items():
                         seen[j][name] = None
@@ -124,7 +122,7 @@ class DataTable:
                 return all(len(seen[j]) < 3 or cells.readings(name) for j, name in names.items())
             if self.separator and len(values) != width:  # its name may have slipped sideways
                 names |= {-1 - k: _stock_name(value) for k, value in enumerate(values) if value}
-            return not any(names.values()) or wanted in map(cells.key, names.values())
+            return matches(names.values())
 
         rows, size = [], 0
         for row in files.tidied(filter(may_be_wanted, self._below()) if seen else self._below()):
@@ -138,10 +136,10 @@ class DataTable:
                 )
         return rows
 
-    def _square(self, rows: list[Row]) -> list[Row]:
+    def _padded(self, rows: list[Row]) -> list[Row]:
         """Pad short rows, but refuse any whose cells may have slipped into the wrong columns."""
         width, j = len(self.names), self.year_column
-        data = [(n, row) for n, row in rows if j < len(row) and cells.year(row[j]) is not None]
+        data = [(n, row) for n, row in rows if cells.has_year(row, j)]
         ragged = len(lengths := {len(row) for _, row in data}) > 1
         #: Whether the header is longer than every row, so that any column may be the absent one.
         self.short = bool(self.separator) and max(lengths, default=width) < width
@@ -167,11 +165,12 @@ class DataTable:
         found, key = list[int](), "stock_column" if role == "stock" else role
         for name in [names] if isinstance(names, str) else names:
             if len(own := self._named(name)) != 1 or own[0] in {*self.taken, *found}:
-                raise ValueError(
-                    f"{key}={name!r} must name one column of its own. {self.columns()}"
-                )
+                raise self._not_one(key, name)
             found += own
         return found
+
+    def _not_one(self, argument: str, name: str | None) -> ValueError:
+        return ValueError(f"{argument}={name!r} must name one column of its own. {self.columns()}")
 
     def free(self) -> list[int]:
         """Return the stock's columns that have not been taken."""
@@ -222,7 +221,7 @@ class DataTable:
 
     def date_by(self, columns: list[int]) -> None:
         """Keep the rows with a year in one of these columns, and check that no other holds data."""
-        dated = [any(cells.year(row[j]) is not None for j in columns) for _, row in self.body]
+        dated = [any(cells.has_year(row, j) for j in columns) for _, row in self.body]
         self.rows = [row for row, keep in zip(self.body, dated, strict=True) if keep]
         if not self.rows:
             raise ValueError(f"it has no years under {self.used['year']!r}")

@@ -573,3 +573,8 @@ def test_other_stocks_may_settle_the_decimal_mark(typed):
     assert be.read_series(typed("stock;year;ct;bt\nA;2001;1,250;2\nB;2001;0,5;2"), "A").catch == [
         1.25
     ]
+
+
+def test_a_count_of_vessels_may_have_a_footnote(table):
+    vessels = ["12¹", 15, 12, 12, 15, 15] * 2
+    check(be.read_series(table("Year,Catch,Vessel,CPUE", YEARS, CATCH, vessels, CPUE)), CPUE)
