@@ -125,7 +125,11 @@ class RentPath(Curves):
         >>> round(path.present_value_at(discount_rate=0.1), 2)  # 87.5 a year
         875.0
         """
-        return _discounted(*self._steps or map(vars(self).get, ("time", "rent")), discount_rate)
+        return _discounted(*self._fine_rents(), discount_rate)
+
+    def _fine_rents(self) -> tuple[Array, Array]:
+        """Return times that are close enough to sum the rent over, and the rent at each."""
+        return self._steps or (vars(self)["time"], vars(self)["rent"])
 
 
 def _discounted(time: Any, rent: Any, discount_rate: float) -> float:

@@ -72,7 +72,22 @@ class Plan(Trajectory):
     initial_purchase: float
     #: Every phase in order, including those beyond the end of the arrays.
     phases: tuple[Phase, ...] = field(repr=False)
+    _solver: Hidden[PhaseSolver] = UNSET
     _columns = "time stock fleet effort harvest rent"
+
+    @np.errstate(all="ignore")
+    def _fine_rents(self) -> tuple[Array, Array]:
+        if self._steps:
+            return self._steps
+        spans = split_times(self.time[[0, -1]], [phase.start for phase in self.phases])
+        shares = np.linspace(0, 1, 500) ** 3  # the stock changes fastest as a phase begins
+        times = [np.interp(shares, [0, 1], span) for span in spans]
+        t, *_, rent, _ = _arrays(self._solver, self.phases, times)
+        return t, rent
+
+    def __getstate__(self) -> dict[str, object]:
+        """Leave out the solver, which may hold a user's function that cannot be pickled."""
+        return vars(self) | {"_steps": self._fine_rents(), "_solver": UNSET}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -193,12 +208,11 @@ def optimal_plan(
     course = solver.best(stock, fleet)
     phases = _phases(course.stages)
     times = np.linspace(0, duration or phases[-1].start + 1 / solver.discount_rate, points)
-    shown = zip(phases, split_times(times, [phase.start for phase in phases]), strict=False)
-    t, x, N, E = np.hstack([_path(solver, *pair) for pair in shown])
-    h = E * solver.per_vessel(x)
+    starts = [phase.start for phase in phases]
+    t, x, E, h, rent, N = _arrays(solver, phases, split_times(times, starts))
     gone = None if stock or fishery.growth(0) else 0.0
     value, purchase = float(course.value), phases[0].purchase
-    return Plan(t, x, E, h, fishery.rent_at(h, E), gone, N, value, purchase, phases)
+    return Plan(t, x, E, h, rent, gone, N, value, purchase, phases, solver)
 
 
 @np.errstate(all="ignore")
@@ -218,6 +232,13 @@ def _phases(stages: tuple[Stage, ...]) -> tuple[Phase, ...]:
             phases.append(Phase(kind, start, end, *state))
         start = end
     return tuple(phases)
+
+
+def _arrays(solver: PhaseSolver, phases: tuple[Phase, ...], times: list[Array]) -> list[Array]:
+    """Return the time, stock, effort, harvest, rent and fleet, given the times in each phase."""
+    t, x, N, E = np.hstack([_path(solver, *pair) for pair in zip(phases, times, strict=False)])
+    h = E * solver.per_vessel(x)
+    return [t, x, E, h, solver.fishery.rent_at(h, E), N]
 
 
 def _path(solver: PhaseSolver, phase: Phase, t: Array) -> Array:
@@ -247,5 +268,4 @@ def _path(solver: PhaseSolver, phase: Phase, t: Array) -> Array:
     )
     if report["message"] != "Integration successful.":
         raise ConvergenceError(f"the path of the stock was lost: {report['message']}")
-    x = x.ravel()
-    return np.array([t, x, N, share * N])
+    return np.array([t, x.ravel(), N, share * N])
