@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ._core.checks import Values, non_negative, non_negative_array, positive, store, unwrap
 from ._core.functions import UserCurve, derive_afresh
-from ._core.roots import find_root
+from ._core.roots import bisect, find_root
 
 __all__ = [
     "CatchFunction",
@@ -108,17 +108,15 @@ class CatchFunction(ABC):
         """
         if self.linear_in_effort:
             return np.where(h == 0, 0.0, h / self.per_effort_at(x, 0.0))
-        ladder = _DECADES.reshape(-1, *[1] * np.ndim(x + h))
-        catches = np.fmin(np.nan_to_num(self.harvest_at(x + 0 * ladder, ladder + 0 * x)), h)
-        rung = _DECADES[catches.argmax(axis=0)]  # the first that is enough, or else the best
-        low, high = rung / 10, rung * 10
-        for _ in range(56):  # bisection, since brentq takes one stock at a time
-            E = np.sqrt(low * high)
+        trials = _DECADES.reshape(-1, *[1] * np.ndim(x + h))
+        catches = np.fmin(np.nan_to_num(self.harvest_at(x + 0 * trials, trials + 0 * x)), h)
+        guess = _DECADES[catches.argmax(axis=0)]  # the first that is enough, or else the best
+
+        def enough(E: Values) -> Values:  # or past the peak
             catch = self.harvest_at(x, E)
-            enough = ~(catch < h) | (
-                catch < (1 - 1e-9) * self.harvest_at(x, 0.9999 * E)
-            )  # or too much
-            low, high = np.where(enough, low, E), np.where(enough, E, high)
+            return ~(catch < h) | (catch < (1 - 1e-9) * self.harvest_at(x, 0.9999 * E))
+
+        high = bisect(enough, guess / 10, guess * 10, 56, log=True)
         return np.where(h == 0, 0.0, np.where(self.harvest_at(x, high) >= h, high, np.inf))
 
     def slopes_at(self, x: Values, E: Values) -> tuple[Values, Values]:
@@ -237,7 +235,7 @@ class SaturatingCatch(CatchFunction):
     b: float
 
     def __post_init__(self) -> None:
-        store(self, **{name: positive(name, getattr(self, name)) for name in ("q", "a", "b")})
+        store(self, q=positive("q", self.q), a=positive("a", self.a), b=positive("b", self.b))
 
     def _shares(self, x: Values, E: Values) -> tuple[Values, Values]:
         """Return aE and bx as shares of their sum, with the right limits at zero and infinity."""

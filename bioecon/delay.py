@@ -50,7 +50,7 @@ class DelayPath(Curves):
     def present_value_at(self, *, interest_rate: float, break_even_stock: float = 0) -> float:
         """Return the rents of these years, in units of the price, with the first undiscounted.
 
-        The costs are those of `DelayModel.optimal_escapement`; by default there are none.
+        The costs are as in `~bioecon.DelayModel.optimal_escapement`; by default there are none.
 
         >>> model = DelayModel(be.Ricker(0.8, 100), survival=0, delay=0)
         >>> model.simulate(stock=100, quota=20, duration=1).present_value_at(interest_rate=1)
@@ -210,7 +210,7 @@ class DelayModel:
 
         grid = stock_grid(self._recruits, top=full)
         roots = all_roots(keep_or_catch, grid)
-        peaks = [r.stock for r in roots if r.below > 0 > r.above]
+        peaks = [r.stock for r in roots if r.falls]
         # Each option is the escapement to fish down to, and where the stock then comes to rest.
         options = {full: full} | {e: e for e in peaks if self.sustainable_yield(e) > 0}
         if not even and not (roots and roots[0].below > 0):

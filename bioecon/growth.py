@@ -165,17 +165,19 @@ class Bertalanffy(GrowthLaw):
             )
         store(self, capacity=(self.alpha / self.beta) ** (1 / (self.n - self.m)))
 
-    def _room(self, x: Values) -> Values:
+    def _density_factor(self, x: Values) -> Values:
         # 1 - (x/K)^(n-m), without the cancellation that ruins it when m is near n.
         return -np.expm1((self.n - self.m) * np.log(x / self.capacity))
 
     def growth_at(self, x: Values) -> Values:
-        return self.alpha * x**self.m * self._room(x)
+        return self.alpha * x**self.m * self._density_factor(x)
 
     def slope_at(self, x: Values) -> Values:
         if self.m == 0:
             return -self.beta * self.n * x ** (self.n - 1)
-        return self.alpha * x ** (self.m - 1) * (self.n * self._room(x) - (self.n - self.m))
+        return (
+            self.alpha * x ** (self.m - 1) * (self.n * self._density_factor(x) - (self.n - self.m))
+        )
 
 
 @dataclass(frozen=True)
@@ -197,17 +199,17 @@ class GeneralizedLogistic(_RateAndCapacity):
         super().__post_init__()
         store(self, **{n: positive(n, getattr(self, n)) for n in ("alpha", "beta", "gamma")})
 
-    def _room(self, x: Values) -> Values:
+    def _density_factor(self, x: Values) -> Values:
         return -np.expm1(self.beta * np.log(x / self.K))
 
     def growth_at(self, x: Values) -> Values:
-        room = self._room(x)
-        return self.r * x**self.alpha * np.sign(room) * abs(room) ** self.gamma
+        factor = self._density_factor(x)
+        return self.r * x**self.alpha * np.sign(factor) * abs(factor) ** self.gamma
 
     def slope_at(self, x: Values) -> Values:
-        room = self._room(x)
-        bracket = self.alpha * room - self.beta * self.gamma * (1 - room)
-        return self.r * x ** (self.alpha - 1) * abs(room) ** (self.gamma - 1) * bracket
+        factor = self._density_factor(x)
+        bracket = self.alpha * factor - self.beta * self.gamma * (1 - factor)
+        return self.r * x ** (self.alpha - 1) * abs(factor) ** (self.gamma - 1) * bracket
 
 
 @dataclass(frozen=True)
@@ -233,8 +235,8 @@ class Depensation(_RateAndCapacity):
         return self.r * x * ((x - self.threshold) / self.threshold) * ((self.K - x) / self.K)
 
     def slope_at(self, x: Values) -> Values:
-        surplus, room = x / self.threshold - 1, 1 - x / self.K
-        return self.r * (surplus * room + x * (room / self.threshold - surplus / self.K))
+        surplus, factor = x / self.threshold - 1, 1 - x / self.K
+        return self.r * (surplus * factor + x * (factor / self.threshold - surplus / self.K))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Check arguments, and name the one that is wrong."""
 
 import math
+from collections.abc import Callable
 from numbers import Integral, Real
 from typing import Any, TypeAlias, TypeVar
 
@@ -12,7 +13,8 @@ Array: TypeAlias = NDArray[np.float64]
 Values: TypeAlias = Any
 _Option = TypeVar("_Option")
 
-_ROUNDING = 1e-12
+#: Numbers that differ by less than this share count as equal.
+ROUNDING = 1e-12
 
 
 class ConvergenceError(RuntimeError):
@@ -48,15 +50,15 @@ def non_negative(name: str, value: object) -> float:
     return number
 
 
-def rounded_to(value: float, *targets: float) -> float:
+def rounded_to(value: float, *targets: float, rtol: float = ROUNDING) -> float:
     """Return the target from which ``value`` differs only by rounding, or else ``value``."""
-    return next((t for t in targets if math.isclose(value, t, rel_tol=_ROUNDING)), value)
+    return next((t for t in targets if math.isclose(value, t, rel_tol=rtol)), value)
 
 
 def fraction(name: str, value: object) -> float:
     """Return ``value`` as a float from 0 to 1."""
     number = finite(name, value)
-    if not -_ROUNDING <= number <= 1 + _ROUNDING:
+    if not -ROUNDING <= number <= 1 + ROUNDING:
         raise ValueError(f"{name} must be from 0 to 1, not {number:g}")
     return min(max(number, 0.0), 1.0)
 
@@ -119,3 +121,9 @@ def store(instance: object, **values: object) -> None:
     """Set checked values on a frozen dataclass from its ``__post_init__``."""
     for name, value in values.items():
         object.__setattr__(instance, name, value)
+
+
+def check_fields(instance: object, check: Callable[[str, object], object], *names: str) -> None:
+    """Replace some fields of a frozen dataclass with what ``check`` makes of them."""
+    for name in names:
+        object.__setattr__(instance, name, check(name, getattr(instance, name)))

@@ -49,7 +49,7 @@ class UserFunction:
                 values = np.asarray(self.function(*map(np.array, given)))
                 if values.shape == shape and values.dtype.kind in "biuf":
                     return values.astype(float)
-            return np.reshape(list(map(self._one, *map(np.ravel, given))), shape)
+            return np.reshape(list(map(self._number, *map(np.ravel, given))), shape)
 
     @np.errstate(all="ignore")
     def check_independent(self, *arrays: Array) -> None:
@@ -70,9 +70,6 @@ class UserFunction:
                 f"{self.signature} is given many stocks in one array, and its answer for one "
                 "depends on the others. Write np.maximum for np.max, and np.minimum for np.min"
             )
-
-    def _one(self, *arguments: Values) -> float:
-        return self._number(*arguments)
 
     def _number(self, *arguments: Values) -> float:
         try:
@@ -122,9 +119,9 @@ class UserCurve(UserFunction):
             return near
         return 0.0 if abs(near) < abs(far) else math.inf
 
-    def _one(self, *arguments: Values) -> float:
+    def _number(self, *arguments: Values) -> float:
         try:
-            return self._number(*arguments)
+            return super()._number(*arguments)
         except ValueError as error:
             if isinstance(error.__cause__, ValueError | ArithmeticError):
                 return math.nan  # as math.log(0) would be if it were numpy's

@@ -23,6 +23,11 @@ class Root(NamedTuple):
     below: int
     above: int
 
+    @property
+    def falls(self) -> bool:
+        """Whether gain gives way to loss here, as at a stable state or a peak."""
+        return self.below > 0 > self.above
+
 
 def stock_grid(law: Any, catch: Any = None, top: float | None = None) -> Array:
     """Return rising stocks up to the capacity: even in the middle, geometric at both ends.
@@ -52,10 +57,14 @@ def signed_gap(balance: Balance, stocks: Values) -> tuple[Values, Values]:
 
 
 def find_root(
-    function: Callable[[Values], Values], low: float, high: float, rtol: float = _ROUNDING / 4
+    function: Callable[[Values], Values],
+    low: float,
+    high: float,
+    rtol: float = _ROUNDING / 4,
+    xtol: float = 1e-305,
 ) -> float:
     """Return the root between two values that bracket it, by default to full precision."""
-    options = {"xtol": 1e-305, "rtol": rtol, "maxiter": 2000, "full_output": True, "disp": False}
+    options = {"xtol": xtol, "rtol": rtol, "maxiter": 2000, "full_output": True, "disp": False}
     root, report = brentq(lambda x: float(function(np.float64(x))), low, high, **options)
     if not report.converged:
         raise ConvergenceError(f"no root was found between {low:g} and {high:g}")
@@ -67,6 +76,16 @@ def falling_root(function: Callable[[Values], Values], low: float, high: float) 
     if function(np.float64(low)) <= 0:
         return low
     return high if function(np.float64(high)) >= 0 else find_root(function, low, high)
+
+
+def bisect(
+    is_past: Callable[[Values], Values], low: Values, high: Values, steps: int, *, log: bool = False
+) -> Values:
+    """Return where a test first holds, for many brackets at once. `find_root` takes only one."""
+    for _ in range(steps):
+        past = is_past(middle := np.sqrt(low * high) if log else (low + high) / 2)
+        low, high = np.where(past, low, middle), np.where(past, middle, high)
+    return high
 
 
 def all_roots(balance: Balance, stocks: Array) -> list[Root]:
@@ -83,9 +102,10 @@ def all_roots(balance: Balance, stocks: Array) -> list[Root]:
 
     gap, sign = signed_gap(balance, stocks)
     clear = np.flatnonzero(sign)
+    changes = np.flatnonzero(np.diff(sign[clear]))
     roots = [
         Root(find_root(gap_at, stocks[i], stocks[j]), int(sign[i]), int(sign[j]))
-        for i, j in zip(*_changes(clear, sign), strict=True)
+        for i, j in zip(clear[changes], clear[changes + 1], strict=True)
     ]
     size, side = abs(gap), sign[:-2]
     troughs = (size[1:-1] < size[:-2]) & (size[1:-1] <= size[2:]) & (side != 0)
@@ -102,12 +122,6 @@ def all_roots(balance: Balance, stocks: Array) -> list[Root]:
             roots.append(Root(find_root(gap_at, low, turn), outside, -outside))
             roots.append(Root(find_root(gap_at, turn, high), -outside, outside))
     return sorted(roots)
-
-
-def _changes(clear: Values, sign: Values) -> tuple[Values, Values]:
-    """Return the indices on either side of each change of sign, skipping unclear points."""
-    at = np.flatnonzero(np.diff(sign[clear]))
-    return clear[at], clear[at + 1]
 
 
 def _turning_point(function: Callable[[Values], Values], low: float, high: float) -> float:

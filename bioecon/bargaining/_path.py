@@ -17,11 +17,12 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import brentq, isotonic_regression
+from scipy.optimize import isotonic_regression
 from scipy.special import expit, exprel
 
 from .._core.checks import Array, Values
-from ..control._approach import OwnerProblem
+from .._core.roots import find_root
+from ..control._approach import OwnerProblem, start_times
 from ..control._arcs import Owner
 from ..fishery import Fishery, _targets
 
@@ -139,7 +140,7 @@ class Commons:
         ends = [0.0] if gains[0] > 0 else []
         for (early, before), (late, after) in pairwise(zip(times, gains, strict=True)):
             if before <= 0 < after:
-                ends.append(brentq(gain, early, late, xtol=1e-14 * late, maxiter=500))
+                ends.append(find_root(gain, early, late, xtol=1e-14 * late))
         recoveries = [self._recovery(terms, t, float(first.stock(np.float64(t)))) for t in ends]
         options = [(self._values(terms, recovery), recovery) for recovery in [*recoveries, None]]
         return max(options, key=lambda option: float(terms.weights @ option[0]))
@@ -202,12 +203,10 @@ class Commons:
         """Return each country's present value, if we take whatever pays until the recovery."""
         end, values = recovery.arrive[0] if recovery else math.inf, np.zeros(2)
         for i, (rate, window) in enumerate(zip(self.rates, terms.windows(), strict=True)):
-            start = 0.0
-            for arc, length in self.plans[i]:
+            for (arc, length), start in zip(self.plans[i], start_times(self.plans[i]), strict=True):
                 low, high = np.clip(np.minimum(window, end) - start, 0, length)
                 if low < high:
                     values[i] += math.exp(-rate * start) * (arc.value(high) - arc.value(low))
-                start += length
             if recovery:
                 opens, closes = np.exp(-rate * np.clip([recovery.arrive, recovery.leave], *window))
                 values[i] += self.owner.sustained_rent(recovery.stocks) @ (opens - closes) / rate

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from .._core.checks import (
     Array,
@@ -18,6 +17,7 @@ from .._core.checks import (
     time_grid,
 )
 from .._core.curves import Curves
+from .._core.roots import find_root
 from ..control._approach import start_times
 from ..fishery._fishery import Fishery, _check_fishery
 from ._path import Commons, Terms
@@ -177,7 +177,7 @@ def nash_solution(
     elif imbalance(0.0) >= 0 or imbalance(1.0) <= 0:  # someone cannot gain, even as dictator
         treaty = problem.agreement(float(imbalance(0.0) < 0), share)
     else:
-        treaty = problem.agreement(brentq(imbalance, 0, 1, xtol=1e-15, maxiter=500), share)
+        treaty = problem.agreement(find_root(imbalance, 0, 1, xtol=1e-15), share)
         gains = (treaty.present_values - threat) * (treaty.weight, 1 - treaty.weight)
         if gains.sum() > 0 and abs(gains[0] - gains[1]) > 1e-5 * treaty.present_values.sum():
             raise ValueError(
@@ -223,7 +223,7 @@ class _Negotiation:
         terms, plan = self.terms(weight, share), self.commons.plans[0]
         values, recovery = self.commons.solve(terms)
         end = float(recovery.arrive[0]) if recovery else math.inf
-        starts = start_times([length for _, length in plan])
+        starts = start_times(plan)
         legs = [(arc, start) for (arc, _), start in zip(plan, starts, strict=True) if start < end]
         closures = [(start, end) for arc, start in legs if not arc.effort]
         closures += recovery.closures() if recovery else []

@@ -9,26 +9,71 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from .._core.checks import (
+    ROUNDING,
     Array,
     ConvergenceError,
     Values,
+    check_fields,
     economics,
     finite,
     non_negative,
     non_negative_array,
     positive,
-    store,
     unwrap,
     whole,
 )
-from .._core.roots import find_root
+from .._core.curves import YearlyPaths
+from .._core.results import Result
+from .._core.roots import falling_root, find_root
 from ._integrals import over_span, without_end
-from ._results import Paths, Regime
 
 _MAX_MORTALITY = 1e4  # beyond this, rounding swamps the gain from more fishing
 _AT_ONCE = 1e100  # stands for an infinite mortality
 _MAX_AGES = 100_000
-_ROUNDING = 1e-12  # ages that differ by less than this share are the same age
+
+
+@dataclass(frozen=True, repr=False)
+class Regime(Result):
+    """A constant effort and mesh, and the steady state to which they lead.
+
+    >>> fish = dict(max_weight=9, growth_rate=0.2, natural_mortality=0.2)
+    >>> cod = be.cohorts.CohortFishery(**fish, price=2, cost=0.5)
+    >>> regime = cod.open_access()
+    >>> regime.first_age, round(regime.stock, 6)
+    (1.0, 0.25)
+    """
+
+    #: The fishing mortality, F = qE.
+    mortality: float
+    #: The age at first capture.
+    first_age: float
+    #: The weight of the fish that are old enough to be caught, averaged over the year.
+    stock: float
+    #: The effort, E.
+    effort: float
+    #: The weight caught in a year.
+    harvest: float
+    #: Revenue less cost in a year.
+    rent: float
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Paths(YearlyPaths):
+    """Simulated histories, with a row for each path and a column for each year.
+
+    >>> cod = be.cohorts.CohortFishery(max_weight=9, growth_rate=0.2, natural_mortality=0.2)
+    >>> cod.simulate(mortality=0.3, first_age=4, variation=0.5, years=9, paths=3).harvest.shape
+    (3, 9)
+    """
+
+    #: The fish that reach ``recruit_age`` at the start of the year.
+    recruits: Array
+    #: The weight caught during the year.
+    harvest: Array
+    _columns = "time recruits harvest"
+
+    def __repr__(self) -> str:
+        return "Paths(paths={}, years={})".format(*self.harvest.shape)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,18 +109,16 @@ class CohortFishery:
     max_age: float = math.inf
 
     def __post_init__(self) -> None:
-        for name in ("max_weight", "growth_rate", "recruits", "q"):
-            store(self, **{name: positive(name, getattr(self, name))})
-        for name in ("natural_mortality", "recruit_age", "price", "cost"):
-            if (value := getattr(self, name)) is not None or name not in ("price", "cost"):
-                store(self, **{name: non_negative(name, value)})
-        store(self, zero_age=finite("zero_age", self.zero_age))
+        check_fields(self, positive, "max_weight", "growth_rate", "recruits", "q")
+        given = [name for name in ("price", "cost") if getattr(self, name) is not None]
+        check_fields(self, non_negative, "natural_mortality", "recruit_age", *given)
+        check_fields(self, finite, "zero_age")
         if self.max_age != math.inf:
-            store(self, max_age=finite("max_age", self.max_age))
+            check_fields(self, finite, "max_age")
         youngest = f"recruit_age, which is {self.recruit_age:g}"
         if self.max_age <= self.recruit_age:
             raise ValueError(f"max_age must be above {youngest}, not {self.max_age:g}")
-        if self.zero_age > self.recruit_age * (1 + _ROUNDING):
+        if self.zero_age > self.recruit_age * (1 + ROUNDING):
             raise ValueError(f"zero_age must be at most {youngest}, or recruits weigh less than 0")
         if not self.natural_mortality and self.max_age == math.inf:
             raise ValueError("natural_mortality of 0 needs a max_age, or the stock has no bound")
@@ -142,9 +185,7 @@ class CohortFishery:
             lost = final_weight * math.exp(-(F + loss) * (last - age))
             return 3 * self.growth_rate * (square - cube) - loss * cube - lost
 
-        if not F or gain(earliest) <= 0:
-            return earliest
-        return latest if gain(latest) >= 0 else find_root(gain, earliest, latest)
+        return falling_root(gain, earliest, latest) if F else earliest
 
     def best_mortality(self, *, first_age: float) -> float:
         """Return the mortality that gives most yield at a mesh: infinite from `best_age` on.
@@ -153,7 +194,7 @@ class CohortFishery:
         >>> round(cod.best_mortality(first_age=2), 2), cod.best_mortality(first_age=7)
         (0.23, inf)
         """
-        if (age := self._age(first_age)) >= self.best_age() * (1 - _ROUNDING):
+        if (age := self._age(first_age)) >= self.best_age() * (1 - ROUNDING):
             return math.inf
         return _mortality_at_which(lambda F: self._marginal_stock(F, age, 0), 0)
 
@@ -166,11 +207,11 @@ class CohortFishery:
         """
         F, age = _mortality(mortality), self._age(first_age)
         loss = F + self.natural_mortality
-        oldest = age * (1 + _ROUNDING) + (40 / loss if loss else math.inf)
-        if (span := min(oldest, self.max_age * (1 - _ROUNDING)) - self.recruit_age) > _MAX_AGES:
+        oldest = age * (1 + ROUNDING) + (40 / loss if loss else math.inf)
+        if (span := min(oldest, self.max_age * (1 - ROUNDING)) - self.recruit_age) > _MAX_AGES:
             raise ValueError(f"at this mortality and first_age, fish outlive {_MAX_AGES} years")
         birthdays = self.recruit_age + np.arange(max(span, 1))
-        ages = np.where(birthdays > age * (1 + _ROUNDING), birthdays, age)
+        ages = np.where(birthdays > age * (1 + ROUNDING), birthdays, age)
         to_come = np.exp(-F * (ages - age)) * self.yield_per_recruit(mortality=F, first_age=ages)
         return np.asarray(np.maximum(to_come - np.append(to_come[1:], 0), 0))
 
@@ -242,7 +283,7 @@ class CohortFishery:
         return self._regime(F, mesh(F))
 
     def _ages(self, name: str, values: ArrayLike) -> Array:
-        if ((ages := non_negative_array(name, values)) < self.recruit_age * (1 - _ROUNDING)).any():
+        if ((ages := non_negative_array(name, values)) < self.recruit_age * (1 - ROUNDING)).any():
             raise ValueError(
                 f"{name} must be at least {self.recruit_age:g}, the recruit_age, not {ages.min():g}"
             )

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 from scipy.special import softmax
 
 from .._core.checks import Array, Values, non_negative_array, store, whole
 from .._core.functions import UserFunction
+from .._core.roots import find_root
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,11 +88,10 @@ class Leslie:
         rows = [non_negative_array("numbers", numbers)]
         if rows[0].shape != self.survival.shape:
             raise ValueError(f"numbers must hold one number for each of {len(self.matrix)} classes")
+        curve = None if recruitment is None else UserFunction("recruitment", recruitment, "young")
         for _ in range(whole("years", years)):
             young, survivors = float(self.fecundity @ rows[-1]), self.survival * rows[-1]
-            if recruitment is not None:
-                young = UserFunction("recruitment", recruitment, "young").amount(young)
-            rows.append(np.append(young, survivors[:-1]))
+            rows.append(np.append(curve.amount(young) if curve else young, survivors[:-1]))
             rows[-1][-1] += survivors[-1]
         return np.array(rows)
 
@@ -119,7 +118,7 @@ class Leslie:
             return float(np.logaddexp.reduce(np.append(terms[:-1] - root, terms[-1] - excess)))
 
         # The logarithm of any float lies within ±750.
-        excess = brentq(log_births, -1500 * (len(breeds) + 1), 750, xtol=1e-17, maxiter=1000)
+        excess = find_root(log_births, -1500 * (len(breeds) + 1), 750, xtol=1e-17)
         root = np.logaddexp(least, excess)
         if not breeds[-1]:
             excess = root + np.log(-np.expm1(min(plus - root, 0)))

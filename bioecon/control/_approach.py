@@ -12,9 +12,9 @@ from itertools import accumulate, pairwise
 from typing import TypeAlias
 
 import numpy as np
-from scipy.optimize import brentq
 
-from .._core.checks import Array
+from .._core.checks import Array, Values
+from .._core.roots import find_root
 from ..fishery import _steady, _targets
 from ._arcs import EMPTY, Arc, Owner
 
@@ -24,16 +24,15 @@ Schedule: TypeAlias = list[tuple[Arc, float]]
 
 def present_value(plan: Schedule) -> float:
     """Return the rent of a plan, discounted to its start."""
-    total, time = 0.0, 0.0
-    for arc, length in plan:
-        total += math.exp(-arc.owner.discount_rate * time) * arc.value(length)
-        time += length
-    return total
+    return sum(
+        math.exp(-arc.owner.discount_rate * start) * arc.value(length)
+        for (arc, length), start in zip(plan, start_times(plan), strict=True)
+    )
 
 
-def start_times(lengths: Sequence[float]) -> list[float]:
-    """Return when each stretch of a path begins, if they have these lengths."""
-    return list(accumulate(lengths[:-1], initial=0.0))
+def start_times(plan: Schedule) -> list[float]:
+    """Return when each arc of a plan begins."""
+    return list(accumulate((length for _, length in plan[:-1]), initial=0.0))
 
 
 def split_times(grid: Array, starts: Sequence[float]) -> list[Array]:
@@ -43,6 +42,15 @@ def split_times(grid: Array, starts: Sequence[float]) -> list[Array]:
         np.concatenate([[start], grid[(start < grid) & (grid < stop)], [stop]])
         for start, stop in pairwise(edges)
     ]
+
+
+def sample(
+    plan: Schedule, times: list[Array], efforts: Sequence[Values]
+) -> tuple[Array, Array, Array]:
+    """Join the `split_times` of a plan, with the stock at each and the effort of its arc."""
+    stocks = [arc.stock(time - time[0]) for (arc, _), time in zip(plan, times, strict=False)]
+    effort = np.repeat(efforts[: len(times)], list(map(len, times)), axis=0).T
+    return np.concatenate(times), np.concatenate(stocks), effort
 
 
 @dataclass(frozen=True)
@@ -133,7 +141,7 @@ class OwnerProblem:
         switches = [first] if gains[0] <= 0 else []
         for (low, rising), (high, falling) in pairwise(zip(times, gains, strict=True)):
             if rising > 0 >= falling:
-                switches.append(brentq(gain_from_waiting, low, high, xtol=1e-11 * last))
+                switches.append(find_root(gain_from_waiting, low, high, xtol=1e-11 * last))
         plans = [plan(time) for time in switches or [last]]
         return plans + self._past_tipping_points(stock, peak)
 

@@ -196,10 +196,10 @@ class Arc:
         if not length or not (known or self.effort):
             return np.full_like(t, known)
         if 0 < self.owner.exponent < 1 and self.effort and self.end < 1e-6 * self.start:
-            return self._shadow_price_in_a_crash(t, length, known, at_start=at_start)
+            return self._shadow_price_near_extinction(t, length, known, at_start=at_start)
         return _solve_linear(change, t, length, known, price, at_start=at_start)
 
-    def _shadow_price_in_a_crash(
+    def _shadow_price_near_extinction(
         self, t: Array, length: float, known: float, *, at_start: bool
     ) -> Array:
         """Follow the Hamiltonian instead, because the adjoint equation is singular at zero."""

@@ -11,7 +11,7 @@ from .._core.checks import Array, grid_size, non_negative, positive, rounded_to
 from .._core.curves import Curves
 from .._core.results import UNSET, Hidden
 from ..fishery._fishery import Fishery, _check_fishery
-from ._approach import OwnerProblem, Schedule, present_value, split_times, start_times
+from ._approach import OwnerProblem, Schedule, present_value, sample, split_times, start_times
 from ._arcs import Arc, Owner
 
 
@@ -62,7 +62,7 @@ class OptimalPath(Curves):
     #: Revenue less cost per unit of time, not discounted.
     rent: Array = field(repr=False)
     _plan: Hidden[Schedule] = UNSET
-    _clocks: Hidden[list[Array]] = UNSET
+    _times: Hidden[list[Array]] = UNSET
     _columns = "time stock effort harvest rent shadow_price"
 
     @cached_property
@@ -72,7 +72,7 @@ class OptimalPath(Curves):
         It is NaN once the stock is gone.
         """
         with np.errstate(all="ignore"):
-            pieces = [_shadow_price(self._plan, *pair) for pair in enumerate(self._clocks)]
+            pieces = [_shadow_price(self._plan, i, t - t[0]) for i, t in enumerate(self._times)]
         return np.where(self.stock > 0, np.concatenate(pieces), np.nan)
 
 
@@ -134,27 +134,15 @@ def optimal_path(
         raise ValueError(f"duration must be within the season of {end:g}, not {duration:g}")
     owner = Owner(fishery, rate)
     plan = OwnerProblem(owner, positive("max_effort", max_effort), end).best_plan(stock)
-    starts = start_times([length for _, length in plan])
+    starts = start_times(plan)
     if duration is None:
         duration = season or 3 * starts[-1] or 3 / rate
     times = split_times(np.linspace(0, duration, points), starts)
-    clocks = [time - time[0] for time in times]
-    shown = [(arc, clock) for (arc, _), clock in zip(plan, clocks, strict=False)]
-    x = np.concatenate([arc.stock(clock) for arc, clock in shown])
-    effort = np.concatenate([np.full_like(clock, arc.effort) for arc, clock in shown])
-    harvest = fishery.catch.harvest_at(x, effort)
-    return OptimalPath(
-        present_value(plan),
-        plan[-1][0].end,
-        tuple(_phase(arc, start) for (arc, _), start in zip(plan, starts, strict=True)),
-        np.concatenate(times),
-        x,
-        effort,
-        harvest,
-        fishery.rent_at(harvest, effort),
-        plan,
-        clocks,
-    )
+    t, x, E = sample(plan, times, [float(arc.effort) for arc, _ in plan])
+    h = fishery.catch.harvest_at(x, E)
+    phases = tuple(_phase(arc, start) for (arc, _), start in zip(plan, starts, strict=True))
+    value, final = present_value(plan), plan[-1][0].end
+    return OptimalPath(value, final, phases, t, x, E, h, fishery.rent_at(h, E), plan, times)
 
 
 def _phase(arc: Arc, start: float) -> Phase:

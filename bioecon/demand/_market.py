@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.checks import Array, Values
-from .._core.roots import find_root, stock_grid
+from .._core.roots import falling_root, find_root, stock_grid
 from ..growth import GrowthLaw
 
 
@@ -48,11 +48,7 @@ class Market:
 
     def least_sating(self, top: float) -> float:
         """Return the least stock that sates demand, or ``top`` if that is smaller."""
-        if self.growth(top) <= self.satiation:
-            return top
-        if self.growth(0) >= self.satiation:
-            return 0.0
-        return find_root(lambda x: self.growth.growth_at(x) - self.satiation, 0, top)
+        return falling_root(lambda x: self.satiation - self.growth.growth_at(x), 0.0, top)
 
     def can_sate(self, stock: float) -> bool:
         """Return whether ``stock`` can sate demand for ever, but for rounding."""

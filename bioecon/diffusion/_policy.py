@@ -149,7 +149,7 @@ class Policy(Curves):
         def grown(y: Array, dt: float) -> Values:
             """Take half a step of growth, in a way that is stable however steep the law is."""
             drift = model.drift(y)
-            bend = model.growth.slope_at(model.stock(y)) - drift - model.drag
+            bend = model.growth.slope_at(model.stock(y)) - drift - model.ito_term
             return y + drift * dt / 2 * exprel(np.fmin(bend * dt / 2, 1))
 
         # Each step's catch is taken at its middle. It stops short of overshooting the threshold.
@@ -210,15 +210,15 @@ def optimal_policy(
     K, break_even = law.capacity, fishery.break_even_stock
     if break_even > 1e9 * K:
         raise ValueError("at this price and cost fishing never pays, so there is no threshold")
-    drag = sigma**2 / 2 if noise == "stock" else 0.0
+    ito_term = sigma**2 / 2 if noise == "stock" else 0.0
     model = DiffusionModel(
-        law, fishery.catch, cost / (price * K), owner.exponent, sigma, drag, rate, least, most
+        law, fishery.catch, cost / (price * K), owner.exponent, sigma, ito_term, rate, least, most
     )
-    calm = max(_targets.optimal_stock(fishery, rate), break_even)
-    solution, converged = model.solve(np.log(calm / K))
+    deterministic = max(_targets.optimal_stock(fishery, rate), break_even)
+    solution, converged = model.solve(np.log(deterministic / K))
     threshold = K * math.exp(solution.threshold)
-    if not sigma and math.isclose(threshold, calm, rel_tol=1e-6):
-        threshold = calm
+    if not sigma and math.isclose(threshold, deterministic, rel_tol=1e-6):
+        threshold = deterministic
     if solution.threshold == LOWEST:
         threshold = 0.0
         warnings.warn(

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 from scipy.linalg.lapack import dgttrf, dgttrs
-from scipy.optimize import brentq
 from scipy.special import exprel
 
 from .._core.checks import Array, ConvergenceError, Values
+from .._core.roots import find_root
 from ..catch import CatchFunction
 from ..growth import GrowthLaw
 
@@ -40,14 +40,14 @@ class Solution(NamedTuple):
 
 @dataclass(frozen=True)
 class DiffusionModel:
-    """The stock follows dy = (g - drag - F) dt + σ dB and earns ΠF, for F from least to most."""
+    """The stock obeys dy = (g - ito_term - F) dt + σ dB and earns ΠF, for F from least to most."""
 
     growth: GrowthLaw
     catch: CatchFunction
     cost: float  # of a unit of effort
     exponent: float  # of the stock in the catch, as the stock runs out
     sigma: float
-    drag: float
+    ito_term: float
     rate: float
     least: float
     most: float
@@ -65,7 +65,7 @@ class DiffusionModel:
                 "noise carries the stock above its capacity, where the growth law must be defined "
                 f"and not positive; it fails at a stock of {np.min(np.where(bad, x, np.inf)):g}"
             )
-        return np.clip(g, -1e12 * self.rate, 1e12 * self.rate) - self.drag
+        return np.clip(g, -1e12 * self.rate, 1e12 * self.rate) - self.ito_term
 
     def earnings(self, y: Values, taken: Values = 0.0) -> Values:
         """Return Π, the rent per unit of mortality, averaged from y down to y - taken."""
@@ -142,7 +142,7 @@ class DiffusionModel:
                     "large, or min_mortality so costly, that the value has no bound"
                 )
             start, step = end, min(4 * step, 2)
-        return solution(brentq(gain, start, end, xtol=1e-9))
+        return solution(find_root(gain, start, end, xtol=1e-9))
 
     def refine(self, rough: Solution) -> tuple[Solution, bool]:
         """Refine and widen the grid until the answer stops changing; say whether it did."""

@@ -6,11 +6,10 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
 
 from .._core.checks import Array, ConvergenceError, grid_size, positive
 from .._core.integration import stop_at
-from .._core.roots import stock_grid
+from .._core.roots import find_root, stock_grid
 from ..fishery._fishery import Fishery, _check_fishery
 from ..fishery._simulate import Trajectory
 from ._flow import Flow, equilibrium
@@ -60,7 +59,7 @@ def limit_cycle(
     if _cycles_are_impossible(fishery):
         return None
     pace = min(entry, leave) * flow.cost
-    patience, least = 1e6 / min(pace, flow.turnover), 1e-4 * min(1, pace / flow.turnover) ** 0.5
+    horizon, least = 1e6 / min(pace, flow.turnover), 1e-4 * min(1, pace / flow.turnover) ** 0.5
 
     @cache
     def turn(depth: float, way: int) -> tuple[float, list[Any]]:
@@ -71,7 +70,7 @@ def limit_cycle(
         for side in (way, -way):
             path = flow.follow(
                 level,
-                way * patience,
+                way * horizon,
                 max(1e-10 * size, 1e-14),
                 _return_from(side),
                 settles,
@@ -82,6 +81,9 @@ def limit_cycle(
             level = path.y[1, -1]
             halves.append(path)
         return -level, halves
+
+    def excess(depth: float) -> float:
+        return turn(depth, way)[0] - depth
 
     # The path from `inner` winds outwards, and that from `lost` never comes round. No path crosses
     # another, so there is no cycle beyond `lost`, nor between a depth and the next on its path.
@@ -98,9 +100,7 @@ def limit_cycle(
         elif sure and not inner:
             way = -way
         elif sure:
-            root = brentq(
-                lambda d, way: turn(d, way)[0] - d, inner, depth, (way,), xtol=1e-9 * inner
-            )
+            root = find_root(excess, inner, depth, xtol=1e-9 * inner)
             after, halves = turn(root, way)
             if abs(after - root) > 1e-6 * root:
                 raise ConvergenceError("there is a cycle, but it is too sensitive to follow")

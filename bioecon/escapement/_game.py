@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._core.checks import Values, finite, positive, whole
+from .._core.checks import Values, finite, positive
 from .._core.results import Result
 from ._model import ReedModel
 from ._policy import find_policy
@@ -58,7 +58,7 @@ class Game:
         seed: int = 0,
     ) -> None:
         self._model = ReedModel(recruitment, sigma, interest_rate, break_even_stock)
-        self._shocks = self._model.shocks(whole("years", years), 1, whole("seed", seed, 0))
+        self._shocks = self._model.shocks(years, 1, seed)
         # These two hold the player's number and then the optimal policy's.
         self._stocks, self._earned = np.full(2, positive("stock", stock)), np.zeros(2)
         self._best = find_policy(self._model)

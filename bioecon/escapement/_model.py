@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._core.checks import Array, Values, non_negative, positive, store
+from .._core.checks import Array, Values, check_fields, non_negative, positive, whole
 from ..growth import GrowthLaw
 from ..recruitment import _Recruits
 
@@ -29,12 +29,7 @@ class ReedModel:
                 "recruitment must give the whole of next year's stock, and a growth law gives "
                 "only the surplus: use be.Ricker, or lambda e: e + law(e)"
             )
-        store(
-            self,
-            sigma=non_negative("sigma", self.sigma),
-            interest_rate=non_negative("interest_rate", self.interest_rate),
-            break_even_stock=non_negative("break_even_stock", self.break_even_stock),
-        )
+        check_fields(self, non_negative, "sigma", "interest_rate", "break_even_stock")
         if self.sigma > 2:
             raise ValueError(f"sigma is the noise in a logarithm; at most 2, not {self.sigma:g}")
 
@@ -62,7 +57,8 @@ class ReedModel:
 
     def shocks(self, years: int, paths: int, seed: int) -> Array:
         """Return random shocks, a row for each year."""
-        normal = np.random.default_rng(seed).standard_normal((years, paths))
+        shape = whole("years", years), whole("paths", paths)
+        normal = np.random.default_rng(whole("seed", seed, 0)).standard_normal(shape)
         return np.exp(self.sigma * normal - self.sigma**2 / 2)
 
     def liquidation(self, stock: Values) -> Values:

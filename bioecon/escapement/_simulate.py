@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._core.checks import Array, Values, non_negative, whole
+from .._core.checks import Array, Values, non_negative
 from .._core.curves import YearlyPaths
 from .._core.functions import UserFunction
 from .._core.progress import progress
@@ -78,8 +78,8 @@ def simulate(
     array([[50. , 24.6, 24.6]])
     """
     model = ReedModel(recruitment, sigma, interest_rate, break_even_stock)
-    years, paths = whole("years", years), whole("paths", paths)
-    shocks = model.shocks(years, paths, whole("seed", seed, 0))
+    shocks = model.shocks(years, paths, seed)
+    years, paths = shocks.shape
     stocks, catches, rents = np.empty((3, years, paths))
     x = np.full(paths, non_negative("stock", stock))
     catch = UserFunction("rule", rule, "stock")

@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 
 from .._core.checks import (
     Values,
+    check_fields,
     economics,
     non_negative,
     non_negative_array,
     one_of,
-    store,
     time_grid,
     unwrap,
 )
@@ -64,9 +64,8 @@ class Fishery:
             check_formula("catch", lambda x: harvest(x, 0.0) + harvest(x, 1.0), x, "CustomCatch")
             if self.catch(x, 0).any():
                 raise ValueError("catch must be zero where the effort is: is it h(stock, effort)?")
-        for name in ("price", "cost"):
-            if getattr(self, name) is not None:
-                store(self, **{name: non_negative(name, getattr(self, name))})
+        given = [name for name in ("price", "cost") if getattr(self, name) is not None]
+        check_fields(self, non_negative, *given)
 
     def steady_states(
         self, *, effort: float | None = None, quota: float | None = None
@@ -142,7 +141,7 @@ class Fishery:
                 "open access has no steady state here: the stock is replenished from outside "
                 "and cost is so low that fishing always pays, so entry never stops"
             )
-        if not (stock or self.cost) and (near := _targets.last_remnant(self)):
+        if not (stock or self.cost) and (near := _targets.vanishing_stock(self)):
             state = self._held_at(near, "open access")
             return dataclasses.replace(state, stock=0.0, effort=math.inf, harvest=0.0, rent=0.0)
         return dataclasses.replace(self._held_at(stock, "open access"), rent=0.0)

@@ -17,7 +17,7 @@ from scipy.integrate import BDF, LSODA, OdeSolver
 
 from .._core.checks import Array, ConvergenceError, Values, non_negative_array
 from .._core.curves import RentPath
-from .._core.roots import find_root
+from .._core.roots import falling_root
 from ..catch import CatchFunction, PowerCatch
 from ..growth import GrowthLaw
 from ._rules import Rule, Setting, Stocks
@@ -149,9 +149,8 @@ class _Step:
     def fall_to(self, level: float, row: int) -> float:
         """Return when a stock that is now below a level fell through it."""
         path, solver = self.solver.dense_output(), self.solver
-        if path(solver.t_old)[row] <= level:
-            return float(self.start)
-        return self.origin + find_root(lambda t: path(t)[row] - level, solver.t_old, solver.t)
+        time = falling_root(lambda t: path(t)[row] - level, solver.t_old, solver.t)
+        return float(self.origin + time)
 
 
 class _Run:

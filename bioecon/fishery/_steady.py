@@ -46,7 +46,7 @@ class FixedPoint(NamedTuple):
 
 def under_effort(growth: GrowthLaw, catch: CatchFunction, effort: float) -> list[FixedPoint]:
     """Return the zeros of G(x) - h(x, E)."""
-    return _rests(
+    return _fixed_points(
         stock_grid(growth, catch),
         lambda x: (growth.growth_at(x), catch.harvest_at(x, effort)),
         lambda x: (growth.slope_at(x), catch.slopes_at(x, effort)[0]),
@@ -55,7 +55,7 @@ def under_effort(growth: GrowthLaw, catch: CatchFunction, effort: float) -> list
 
 def under_quota(growth: GrowthLaw, quota: float) -> list[FixedPoint]:
     """Return the zeros of G(x) - quota."""
-    return _rests(
+    return _fixed_points(
         stock_grid(growth),
         lambda x: (growth.growth_at(x), quota),
         lambda x: (growth.slope_at(x), 0.0),
@@ -63,7 +63,7 @@ def under_quota(growth: GrowthLaw, quota: float) -> list[FixedPoint]:
 
 
 @np.errstate(all="ignore")
-def _rests(stocks: Array, rates: Balance, slopes: Balance) -> list[FixedPoint]:
+def _fixed_points(stocks: Array, rates: Balance, slopes: Balance) -> list[FixedPoint]:
     signs = signed_gap(rates, stocks)[1]
     roots = all_roots(rates, stocks)
     if signed_gap(rates, np.float64(0))[1] == 0:
@@ -71,15 +71,15 @@ def _rests(stocks: Array, rates: Balance, slopes: Balance) -> list[FixedPoint]:
     if signs[-1] == 0:
         roots.append(Root(float(stocks[-1]), 1, -1))
 
-    def rest(root: Root) -> FixedPoint:
-        if not root.below > 0 > root.above:
+    def classified(root: Root) -> FixedPoint:
+        if not root.falls:
             return FixedPoint(root.stock, False, math.inf)
         slope, sign = signed_gap(slopes, np.float64(root.stock))
         if np.isnan(slope):
             slope, sign = _slope_at_zero(rates, stocks), -1
         return FixedPoint(root.stock, True, float(-1 / slope) if sign < 0 else math.inf)
 
-    return [rest(root) for root in roots]
+    return [classified(root) for root in roots]
 
 
 def _slope_at_zero(rates: Balance, stocks: Array) -> Values:

@@ -31,7 +31,7 @@ def sustaining_effort(fishery: "Fishery", x: Values) -> Values:
 
 def _peaks(fishery: "Fishery", slope: Balance) -> list[float]:
     """Return the stocks with growth at which a function, given by its slope, stops rising."""
-    stocks = [root.stock for root in all_roots(slope, grid(fishery)) if root.below > 0 > root.above]
+    stocks = [root.stock for root in all_roots(slope, grid(fishery)) if root.falls]
     return [x for x in stocks if fishery.growth.growth_at(np.float64(x)) > 0]
 
 
@@ -65,7 +65,7 @@ def open_access_stock(fishery: "Fishery") -> float:
                 "open access would carry the effort past the peak of the catch, beyond which more "
                 "effort takes less. We follow the catch only as far as that peak"
             )
-    return after_sliding(growth, stock)
+    return unfished_limit(growth, stock)
 
 
 def stocks_at_endless_effort(fishery: "Fishery") -> list[float]:
@@ -78,7 +78,7 @@ def stocks_at_endless_effort(fishery: "Fishery") -> list[float]:
     return [root.stock for root in roots if fishery.growth.growth_at(np.float64(root.stock)) > 0]
 
 
-def last_remnant(fishery: "Fishery") -> float:
+def vanishing_stock(fishery: "Fishery") -> float:
     """Return a tiny stock if the effort that holds one grows without limit, and otherwise 0."""
     K = fishery.growth.capacity
     x = K * max(grid(fishery)[0] / K, 1e-40) ** np.array([0.5, 1])
@@ -100,7 +100,7 @@ def never_pays(fishery: "Fishery") -> bool:
     return bool(not price or price * catch.per_effort_at(K, np.float64(0)) <= cost * (1 + 1e-14))
 
 
-def after_sliding(growth: GrowthLaw, stock: float) -> float:
+def unfished_limit(growth: GrowthLaw, stock: float) -> float:
     """Return the stock or, if it shrinks even unfished, the level at which it comes to rest."""
     if growth.growth_at(np.float64(stock)) >= 0:
         return stock

@@ -14,10 +14,11 @@ from types import ModuleType
 from typing import TypeAlias
 
 import numpy as np
-from scipy.optimize import brentq, leastsq
+from scipy.optimize import leastsq
 from scipy.special import stdtrit
 
 from .._core.checks import Array, ConvergenceError, Values
+from .._core.roots import bisect, find_root
 
 #: The logarithm of a quantity, from a point and its path of y.
 Measure: TypeAlias = Callable[[Array, Array], float]
@@ -26,10 +27,8 @@ GOMPERTZ = 1e-100  # a shape at which the formula is Gompertz's law to the last 
 LOW, HIGH = np.log([1e-5, 1e-2, 0.01, 0.01]), np.log([2, 1e5, 2, 10])
 EMPTY = 1e-3  # the least y that a path may reach
 FAR = math.log(1e3)  # a scaled quantity beyond 1/1000 or 1000 counts as zero or infinite
-_PENALTY, _PULL = (
-    30.0,
-    3.0,
-)  # weights of the residuals that keep the bounds, and that hold a profile
+_PENALTY = 30.0  # the weight of the residuals that keep the bounds
+_PULL = 3.0  # and of the one that holds a profile
 _SEARCH = {"ftol": 1e-9, "xtol": 1e-12, "maxfev": 3000, "factor": 0.3}
 _LEAST_VARIANCE = 1e-14  # so that exact data have a finite likelihood
 
@@ -110,12 +109,12 @@ class Likelihood:
         firsts = [0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.3] if self.free_start else [1]
         shapes = [0.1, 1, 4] if self.shape is None else [self.shape]
         rate, first, shape = np.log(list(itertools.product(rates, firsts, shapes))).T
-        low, high = np.full_like(rate, LOW[1]), np.full_like(rate, HIGH[1])
-        for _ in range(32):
-            middle = (low + high) / 2
-            lives = self.path((rate, middle, first, shape), np).min(axis=0) > EMPTY
-            low, high = np.where(lives, low, middle), np.where(lives, middle, high)
-        capacity = high + np.log1p(np.geomspace(1e-8, 100, 40))[:, None]
+
+        def survives(capacity: Array) -> Values:
+            return self.path((rate, capacity, first, shape), np).min(axis=0) > EMPTY
+
+        least = bisect(survives, np.full_like(rate, LOW[1]), np.full_like(rate, HIGH[1]), 32)
+        capacity = least + np.log1p(np.geomspace(1e-8, 100, 40))[:, None]
         points = np.reshape(np.broadcast_arrays(rate, capacity, first, shape), (4, -1))
         paths = self.path(points, np)
         scores = np.where(paths.min(axis=0) > EMPTY, self.of_path(paths), np.inf)
@@ -201,7 +200,7 @@ class Likelihood:
         while sign * value < FAR:
             aim = target + sign * step
             if excess(aim) > 0:
-                end = tried[brentq(excess, target, aim, xtol=1e-4)]
+                end = tried[find_root(excess, target, aim, xtol=1e-4)]
                 return measure(end, self.path(end)), False
             inside, target, step = tried[aim], aim, min(2 * step, 1)
             value = measure(inside, self.path(inside))

@@ -53,7 +53,7 @@ class LeaderProblem:
         target = max(self.targets, key=worth) if self.targets[1:] else self.targets[0]
         x = np.float64(min(target, K))
         if game.growth.growth_at(x) < 0:  # the stock slides on down after the fleets have left
-            stock = _targets.after_sliding(game.growth, x)
+            stock = _targets.unfished_limit(game.growth, x)
             return self.thresholds(target), stock, np.zeros_like(game.rates)
         takers = game.break_even == self.floor
         shares = zip(game.players, takers / takers.sum() * game.growth.growth_at(x), strict=True)
@@ -75,13 +75,13 @@ class LeaderProblem:
         edges = np.outer(np.append(game.break_even, low), [1 - 1e-6, 1 + 1e-6]).ravel()
         x = np.unique(np.concatenate([stock_grid(game.growth), edges]))
         x = x[(max(low * (1 + 1e-7), 1e-12 * K) < x) & (x < K)]
-        if (stalls := x[game.drift(x, game.flat_out(x, self.thresholds(low))) >= 0]).size:
+        if (stalls := x[game.drift(x, game.bang_bang(x, self.thresholds(low))) >= 0]).size:
             raise ValueError(
                 "max_efforts are too low for Clark's equilibrium: those who would fish at a stock "
                 f"of {stalls[0]:.4g} cannot take its growth"
             )
         x = x[x > self.ceiling * (1 + 1e-7)]
-        harvests = game.flows(x, game.flat_out(x, game.break_even))[0]
+        harvests = game.flows(x, game.bang_bang(x, game.break_even))[0]
         left = game.growth.growth_at(x) - (harvests.sum(axis=0) - harvests)
         margins = np.array([player.margin(x) for player in game.players])
         holding = np.maximum(margins, 0) * np.maximum(left, 0) / game.rates[:, None]
@@ -101,7 +101,7 @@ class LeaderProblem:
 
         def slope(log_stock: float, values: Array) -> Array:
             stock = np.exp(log_stock)
-            efforts = game.flat_out(stock, thresholds)
+            efforts = game.bang_bang(stock, thresholds)
             gap = game.rates * values - game.flows(stock, efforts)[1] / scale
             return np.asarray(stock * gap / game.drift(stock, efforts))
 

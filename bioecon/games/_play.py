@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .._core.checks import Array, non_negative, positive, time_grid
 from .._core.curves import Curves
 from .._core.results import Result
-from ..control._approach import split_times, start_times
+from ..control._approach import sample, split_times, start_times
 from ..control._arcs import Owner
 from ..fishery import Fishery
 from ..growth import GrowthLaw
@@ -195,11 +195,9 @@ def _outcome(
 ) -> tuple[Outcome, Array]:
     """Return the outcome, and the efforts in the long run."""
     legs = game.legs(stock, thresholds)
-    starts = start_times([leg.arcs[0].length for leg in legs])
+    starts = start_times(plan := [(leg.arcs[0], leg.arcs[0].length) for leg in legs])
     end = 3 * starts[-1] or 3 / game.rates.min() if duration is None else duration
     times = split_times(time_grid(end, points), starts)
-    shown = list(zip(legs, times, strict=False))
-    x = np.concatenate([leg.arcs[0].stock(time - time[0]) for leg, time in shown])
-    efforts = np.hstack([np.outer(leg.efforts, np.ones_like(time)) for leg, time in shown])
-    path = (np.concatenate(times), x, efforts, *game.flows(x, efforts))
+    t, x, efforts = sample(plan, times, [leg.efforts for leg in legs])
+    path = (t, x, efforts, *game.flows(x, efforts))
     return Outcome(game.values(legs), legs[-1].arcs[0].end, *path), legs[-1].efforts

@@ -39,7 +39,7 @@ class Race:
         rents = [f.rent_at(h, effort) for (f, effort), h in zip(pairs, harvests, strict=True)]
         return np.array(harvests), np.array(rents)
 
-    def flat_out(self, x: Values, thresholds: Array) -> Array:
+    def bang_bang(self, x: Values, thresholds: Array) -> Array:
         """Return the efforts at stocks that are not thresholds."""
         return np.array([E * (x > t) for E, t in zip(self.max_efforts, thresholds, strict=True)])
 
@@ -49,7 +49,7 @@ class Race:
 
     def efforts_at(self, x: Values, thresholds: Array) -> tuple[Array, bool]:
         """Return the efforts at one stock, and whether they hold it steady."""
-        efforts = self.flat_out(x, thresholds)
+        efforts = self.bang_bang(x, thresholds)
         pays = x > self.break_even * (1 + 1e-12)
         for takers in (thresholds == x) & pays, (thresholds == x) & ~pays:
             surplus = self.drift(x, efforts)
@@ -73,8 +73,8 @@ class Race:
                 at = np.float64(stop)
                 if way * self.drift(at, efforts) <= 1e-9 * abs(self.growth.growth_at(at)):
                     stop = math.inf  # the stock settles before it gets there
-        sea = Fishery(self.growth, _Fleets(self, efforts), price=0, cost=0)
-        views = [_Player(sea, rate, self, efforts, i) for i, rate in enumerate(self.rates)]
+        combined = Fishery(self.growth, _Fleets(self, efforts), price=0, cost=0)
+        views = [_Player(combined, rate, self, efforts, i) for i, rate in enumerate(self.rates)]
         leg = Leg(efforts, [Arc(view, stock, 1.0, math.inf, stop) for view in views])
         arc = leg.arcs[0]
         return [leg] if math.isinf(arc.length) else [leg, *self.legs(arc.end, thresholds)]
@@ -108,9 +108,8 @@ class _Fleets(CatchFunction):
 
     def slopes_at(self, x: Values, E: Values) -> tuple[Values, Values]:
         pairs = zip(self.game.players, self.efforts, strict=True)
-        return sum(p.fishery.catch.slopes_at(x, E * e)[0] for p, e in pairs), self.per_effort_at(
-            x, E
-        )
+        by_stock = sum(p.fishery.catch.slopes_at(x, E * e)[0] for p, e in pairs)
+        return by_stock, self.per_effort_at(x, E)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.integrate import LSODA, quad
 
 from .._core.checks import Array, ConvergenceError, Values, non_negative, positive
-from .._core.roots import all_roots, find_root
+from .._core.roots import all_roots, falling_root
 from ..fishery._fishery import Fishery, _check_fishery, require_linear
 from ..fishery._targets import grid, net_slope
 
@@ -94,7 +94,7 @@ class InvestmentModel:
                 f"({', '.join(f'{root.stock:.4g}' for root in roots)}), so the best one may depend "
                 "on the start; the switching curves need a single optimal stock"
             )
-        if not roots or not roots[0].below > 0 > roots[0].above:
+        if not roots or not roots[0].falls:
             raise ValueError(
                 f"extinction is optimal at {kind} cost with this discount_rate; the switching "
                 "curves need a stock that is worth keeping"
@@ -207,7 +207,6 @@ class InvestmentModel:
 
 def _crossing(solver: LSODA, gap: Callable[[float, float], float]) -> tuple[float, Array]:
     """Return the time and state at which ``gap(time, stock)`` reached zero in the last step."""
-    path, t = solver.dense_output(), solver.t_old
-    if gap(t, path(t)[0]) < 0:
-        t = find_root(lambda t: gap(t, path(t)[0]), t, solver.t)
+    path = solver.dense_output()
+    t = falling_root(lambda t: -gap(t, path(t)[0]), solver.t_old, solver.t)
     return t, path(t)

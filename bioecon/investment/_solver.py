@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cache, cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
-from .._core.checks import ConvergenceError
+from .._core.checks import ConvergenceError, rounded_to
 from .._core.roots import find_root
 from ..fishery._targets import liquidation_value
 from ._model import InvestmentModel
@@ -99,8 +99,7 @@ class PhaseSolver(InvestmentModel):
 
     def _snapped(self, stock: float) -> float:
         """Return the stock, or the target from which it differs only by rounding."""
-        targets = self.long_run_stock, self.holding_stock
-        return next((x for x in targets if math.isclose(x, stock, rel_tol=1e-10)), stock)
+        return rounded_to(stock, self.long_run_stock, self.holding_stock, rtol=1e-10)
 
     def _would_hold(self, fleet: float) -> bool:
         if fleet < self.sustaining(self.holding_stock):

@@ -7,7 +7,15 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import Array, non_negative, non_negative_array, positive, store, time_grid
+from .._core.checks import (
+    Array,
+    Values,
+    non_negative,
+    non_negative_array,
+    positive,
+    store,
+    time_grid,
+)
 from .._core.results import Results
 from ..catch import CatchFunction
 from ..fishery._fishery import Fishery, require_linear
@@ -159,7 +167,7 @@ class MixedFishery:
         value, times, efforts, x = _path.best_plan(
             self._species, self.cost, start, delta, most, times, guesses, refine=points is None
         )
-        return OptimalMixedPath(*self._columns(times, x, efforts), value)
+        return OptimalMixedPath(times, x, efforts, *self._flows(x, efforts), value)
 
     @np.errstate(all="ignore")
     def simulate(
@@ -183,9 +191,9 @@ class MixedFishery:
         """
         start, times = self._start(stock, duration, points)
         rule = Rule("effort", effort, several=True)
-        runs = simulate(self.growth, self.catch, rule, list(start), times, switch_times)
-        shown, steps = (self._columns(run.time, run.stock, run.level) for run in runs)
-        return MixedPath(*shown, _steps=steps[::4])
+        shown, steps = simulate(self.growth, self.catch, rule, list(start), times, switch_times)
+        x, E, rents = shown.stock, shown.level, self._flows(steps.stock, steps.level)[1]
+        return MixedPath(times, x, E, *self._flows(x, E), _steps=(steps.time, rents))
 
     @cached_property
     def _alone(self) -> list[Fishery]:
@@ -214,21 +222,14 @@ class MixedFishery:
             raise ValueError(f"stock must have one entry for each species, not {stock!r}")
         return start, time_grid(duration, points)
 
-    def _harvest(self, stocks: ArrayLike, effort: ArrayLike) -> Array:
-        """Return each species' catch. From an empty sea, that is no more than what grows."""
+    def _flows(self, stocks: ArrayLike, effort: Values) -> tuple[Array, Values]:
+        """Return the catches and the rent. An empty sea gives no more than what grows."""
         catches = []
         for alone, x in zip(self._alone, np.asarray(stocks), strict=True):
             catch = alone.catch(x, effort)
             catches.append(np.where(x > 0, catch, np.minimum(catch, alone.growth(0))))
-        return np.array(catches)
+        return np.array(catches), np.dot(self.price, catches) - self.cost * effort
 
     def _state(self, effort: float, stocks: Sequence[float]) -> MixedState:
-        harvest = self._harvest(stocks, effort)
-        rent = float(np.dot(self.price, harvest)) - self.cost * effort
-        return MixedState(tuple(stocks), effort, tuple(harvest.tolist()), rent)
-
-    def _columns(
-        self, times: Array, x: Array, E: Array
-    ) -> tuple[Array, Array, Array, Array, Array]:
-        harvest = self._harvest(x, E)
-        return times, x, E, harvest, np.dot(self.price, harvest) - self.cost * E
+        harvest, rent = self._flows(stocks, effort)
+        return MixedState(tuple(stocks), effort, tuple(harvest.tolist()), float(rent))

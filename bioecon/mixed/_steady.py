@@ -11,7 +11,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from .._core.checks import Array, ConvergenceError, Values
-from .._core.roots import Balance, Root, all_roots, find_root, signed_gap, stock_grid
+from .._core.roots import Balance, Root, all_roots, bisect, find_root, signed_gap, stock_grid
 from ..catch import CatchFunction
 from ..growth import GrowthLaw
 
@@ -68,10 +68,7 @@ class Species:
             return np.float64(0)
         if np.ndim(effort) == 0 and self.holding_effort(low) > effort >= self.holding_effort(high):
             return np.float64(find_root(lambda x: self.holding_effort(x) - effort, low, high))
-        for _ in range(60):  # bisection, since brentq takes one effort at a time
-            middle = (low + high) / 2
-            grows = self.holding_effort(middle) > effort
-            low, high = np.where(grows, middle, low), np.where(grows, high, middle)
+        high = bisect(lambda x: ~(self.holding_effort(x) > effort), low, high, 60)
         return np.where(lost, 0.0, high)
 
     def recovery(self, x: Values, effort: Values) -> Values:
@@ -137,7 +134,7 @@ def stationary_efforts(
         return gain, loss
 
     def verdict(root: Root) -> Verdict:
-        if not root.below > 0 > root.above:
+        if not root.falls:
             return "repeller"
         pulses = root.stock > 0 and _pulses_pay(species, root.stock, discount_rate)
         return "beaten by pulses" if pulses else "local optimum"
