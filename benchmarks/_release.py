@@ -26,13 +26,22 @@ def copies() -> Iterator[tuple[Path, Path]]:
         packed = subprocess.check_output(["git", "archive", PEER], cwd=drivers.ROOT)
         with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
             archive.extractall(theirs, filter="data")
+        for copy in (ours, theirs):
+            Path(f"{copy}-path").mkdir()
+            code = f"import sys\nsys.path.append({str(copy)!r})\n"
+            Path(f"{copy}-path", "sitecustomize.py").write_text(code, encoding="utf-8")
         yield ours, theirs
+
+
+def own_library(copy: Path) -> dict[str, str]:
+    """Return the variables that put a copy's library where an installed one would be."""
+    return {"PYTHONPATH": f"{copy}-path"}
 
 
 def timed_build(folder: Path) -> tuple[float, str]:
     """Return the seconds that a copy takes to build on its own library, and what it prints."""
     start = time.perf_counter()
-    build = drivers.build_book(folder, PYTHONPATH=str(folder))
+    build = drivers.build_book(folder, **own_library(folder))
     if build.returncode:
         raise RuntimeError(f"the book did not build:\n{build.stdout[-3000:]}")
     return time.perf_counter() - start, build.stdout

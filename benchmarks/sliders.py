@@ -2,6 +2,7 @@
 
 import statistics
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -72,19 +73,24 @@ def plot(r):
 
 
 def _in_the_site(browser: Browser) -> Iterator[str]:
-    medians = {}
+    visits: dict[str | None, list[float]] = defaultdict(list)
     with drivers.serve(drivers.SITE) as address, browser.new_page() as page:
-        for file in sorted(drivers.SITE.glob("book/chapters/*.html")):
+        # Three tours of the book, so that a busy spell cannot single out a figure.
+        for file in sorted(drivers.SITE.glob("book/chapters/*.html")) * 3:
             page.goto(f"{address}/book/chapters/{file.name}")
             page.evaluate("MathJax.startup.promise.then(() => document.fonts.ready)")
             for figure in page.locator("figure:has(.bioecon-explorer):visible").all():
-                medians[figure.get_attribute("id")] = statistics.median(figure.evaluate(_SITE))
+                visits[figure.get_attribute("id")].append(statistics.median(figure.evaluate(_SITE)))
+    medians = {name: statistics.median(times) for name, times in visits.items()}
     slowest = max(medians, key=lambda name: medians[name])
     yield (
         f"site, slider to paint: {statistics.median(medians.values()):.1f} ms for the median of "
         f"{len(medians)} figures, {medians[slowest]:.1f} ms for the slowest ({slowest}); "
         "target 16 ms"
     )
+    worst = max(visits, key=lambda name: max(visits[name]))
+    taken = ", ".join(f"{time:.1f}" for time in visits[worst])
+    yield f"the slowest single visit was to {worst}, whose three took {taken} ms"
 
 
 def _in_jupyterlab(browser: Browser) -> Iterator[str]:

@@ -7,13 +7,13 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from ._release import PEER, copies
+from ._release import PEER, copies, own_library
 
 
 def _timed(folder: Path, target: str) -> tuple[float, str]:
     """Run a target on this environment's packages. Return the seconds, and pytest's last line."""
     command = ["make", "--silent", target, f"BIN={Path(sys.executable).parent}"]
-    variables = os.environ | {"PYTHONPATH": str(folder), "CI": "true"}
+    variables = os.environ | own_library(folder) | {"CI": "true"}
     start = time.perf_counter()
     done = subprocess.run(
         [*command, "--old-file=.venv/dev-installed"],

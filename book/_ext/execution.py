@@ -4,6 +4,7 @@ Sphinx still reads the pages one by one and in order, so the site does not depen
 finishes first. Where MyST-NB would run a page, it is handed the outputs of the run begun here.
 """
 
+import gc
 import os
 import sys
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -11,6 +12,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from forking import ForkingProvisioner, Template
 from jupyter_cache.executors.utils import ExecutionResult, single_nb_execution
 from kernels import PortlessKernelManager, cores
 from myst_nb.core.execute import direct
@@ -20,9 +22,16 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 
 
+class _Forking(PortlessKernelManager):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.provisioner = ForkingProvisioner(kernel_spec=self.kernel_spec, parent=self)
+
+
 class _Runner:
     def __init__(self) -> None:
         self.pool, self.finished = ThreadPoolExecutor(cores()), count(1)
+        self.template: Template | None = None
         self.runs: dict[str, Future[ExecutionResult]] = {}
 
     def start(self, app: Sphinx, env: Any, pages: list[str]) -> None:
@@ -39,6 +48,8 @@ class _Runner:
         self.total = len(notebooks)
         if notebooks:
             _say(f"Running {self.total} page(s), {min(cores(), self.total)} at a time")
+            if sys.platform == "linux":
+                self.template = ForkingProvisioner.template = Template()
             sys.setswitchinterval(1e-4)  # or the kernels would wait while Sphinx reads
         self.runs = {page: self.pool.submit(self._run, *job) for page, job in notebooks.items()}
 
@@ -49,7 +60,8 @@ class _Runner:
             cwd=str(path.parent),
             timeout=config.execution_timeout,
             allow_errors=config.execution_allow_errors,
-            kernel_manager_class=PortlessKernelManager,
+            kernel_manager_class=_Forking if self.template else PortlessKernelManager,
+            shutdown_kernel="immediate",
         )
         verdict = "FAILED after" if result.err else "ran in"
         _say(f"[{next(self.finished):2}/{self.total}] {path.stem} {verdict} {result.time:.1f} s")
@@ -71,6 +83,8 @@ class _Runner:
 
     def stop(self, app: Sphinx, error: Exception | None) -> None:
         self.pool.shutdown(cancel_futures=True)
+        if self.template:
+            self.template.process.communicate()
 
 
 def _say(line: str) -> None:
@@ -79,6 +93,7 @@ def _say(line: str) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the kernels have a core each
+    gc.set_threshold(100_000)  # Sphinx's trees are large, and by default are searched far too often
     runner = _Runner()
     direct.single_nb_execution = runner.collect
     app.connect("env-before-read-docs", runner.start, priority=900)

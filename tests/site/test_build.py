@@ -57,6 +57,8 @@ pathlib.Path("{0}.here").touch()
 for _ in range(1200):
     time.sleep(0.05 * (not pathlib.Path("{1}.here").exists()))
 print("{0} met", next(pathlib.Path().glob("{1}.here")))
+import matplotlib.pyplot as plt
+plt.plot([0, 1]);
 """
 
 
@@ -70,6 +72,7 @@ def test_pages_run_side_by_side_with_progress_and_no_settings(book):
     assert build.returncode == 0, build.stdout
     assert "one met two.here" in (book / "_build/html/one.html").read_text(encoding="utf-8")
     assert "two met one.here" in (book / "_build/html/two.html").read_text(encoding="utf-8")
+    assert list(book.glob("_build/html/_images/*.png")), "matplotlib did not draw into the page"
     assert "[ 2/2]" in build.stdout and len(build.stdout) < 1500
     assert "index.html" in "".join(build.stdout.splitlines()[-4:])
 
