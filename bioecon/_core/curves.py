@@ -111,13 +111,13 @@ class YearlyPaths(Curves):
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
 class RentPath(Curves):
-    """A path with a ``rent``, which may also be known at each of a solver's steps."""
+    """A path with a ``rent``, which a simulation also records at each of its solver's steps."""
 
     _columns = "time stock effort harvest rent"
     _steps: Hidden[tuple[Array, Array]] = dataclasses.field(default=UNSET, kw_only=True)
 
     def present_value_at(self, *, discount_rate: float) -> float:
-        """Return the rent up to the last time, discounted to time 0.
+        """Return the rent of a simulated path up to its last time, discounted to time 0.
 
         It is good to about five figures, however few ``points`` the path is reported at.
 
@@ -125,11 +125,9 @@ class RentPath(Curves):
         >>> round(path.present_value_at(discount_rate=0.1), 2)  # 87.5 a year
         875.0
         """
-        return _discounted(*self._fine_rents(), discount_rate)
-
-    def _fine_rents(self) -> tuple[Array, Array]:
-        """Return times that are close enough to sum the rent over, and the rent at each."""
-        return self._steps or (vars(self)["time"], vars(self)["rent"])
+        if self._steps is None:
+            raise ValueError("this is for a simulated path; an optimal one has its present_value")
+        return _discounted(*self._steps, discount_rate)
 
 
 def _discounted(time: Any, rent: Any, discount_rate: float) -> float:

@@ -76,7 +76,7 @@ def _shown(result: Any) -> dict[str, object]:
 def _cell(value: object) -> str:
     if isinstance(value, np.ndarray) and value.ndim > 1:
         return " × ".join(map(str, value.shape)) + " array"
-    if type(value) is tuple:
+    if type(value) is tuple or isinstance(value, Results):
         return f"({', '.join(map(_cell, value))})"
     if isinstance(value, complex):
         return f"{value:.6g}"

@@ -26,8 +26,9 @@ from ..catch import CatchFunction
 from ..growth import GrowthLaw, _check_law
 from . import _steady, _targets
 from ._rules import Rule
-from ._simulate import QUOTA, Simulation, Trajectory, simulate
+from ._simulate import QUOTA, Trajectory, simulate
 from ._steady import SteadyState
+from ._stepping import Simulation
 
 #: A constant, or a feedback rule ``rule(time, stock)``.
 _Rule: TypeAlias = float | Callable[[float, float], float]

@@ -19,7 +19,7 @@ from .._core.checks import (
     unwrap,
 )
 from .._core.curves import Curves
-from .._core.results import UNSET, Hidden, Result
+from .._core.results import UNSET, Hidden, Result, Results
 from ..control._approach import split_times
 from ..fishery import Fishery
 from ..fishery._rules import Rule
@@ -72,22 +72,7 @@ class Plan(Trajectory):
     initial_purchase: float
     #: Every phase in order, including those beyond the end of the arrays.
     phases: tuple[Phase, ...] = field(repr=False)
-    _solver: Hidden[PhaseSolver] = UNSET
     _columns = "time stock fleet effort harvest rent"
-
-    @np.errstate(all="ignore")
-    def _fine_rents(self) -> tuple[Array, Array]:
-        if self._steps:
-            return self._steps
-        spans = split_times(self.time[[0, -1]], [phase.start for phase in self.phases])
-        shares = np.linspace(0, 1, 500) ** 3  # the stock changes fastest as a phase begins
-        times = [np.interp(shares, [0, 1], span) for span in spans]
-        t, *_, rent, _ = _arrays(self._solver, self.phases, times)
-        return t, rent
-
-    def __getstate__(self) -> dict[str, object]:
-        """Leave out the solver, which may hold a user's function that cannot be pickled."""
-        return vars(self) | {"_steps": self._fine_rents(), "_solver": UNSET}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -208,11 +193,12 @@ def optimal_plan(
     course = solver.best(stock, fleet)
     phases = _phases(course.stages)
     times = np.linspace(0, duration or phases[-1].start + 1 / solver.discount_rate, points)
-    starts = [phase.start for phase in phases]
-    t, x, E, h, rent, N = _arrays(solver, phases, split_times(times, starts))
+    shown = zip(phases, split_times(times, [phase.start for phase in phases]), strict=False)
+    t, x, N, E = np.hstack([_path(solver, *pair) for pair in shown])
+    h = E * solver.per_vessel(x)
     gone = None if stock or fishery.growth(0) else 0.0
     value, purchase = float(course.value), phases[0].purchase
-    return Plan(t, x, E, h, rent, gone, N, value, purchase, phases, solver)
+    return Plan(t, x, E, h, fishery.rent_at(h, E), gone, N, value, purchase, phases)
 
 
 @np.errstate(all="ignore")
@@ -231,14 +217,7 @@ def _phases(stages: tuple[Stage, ...]) -> tuple[Phase, ...]:
         elif duration or state[-1]:
             phases.append(Phase(kind, start, end, *state))
         start = end
-    return tuple(phases)
-
-
-def _arrays(solver: PhaseSolver, phases: tuple[Phase, ...], times: list[Array]) -> list[Array]:
-    """Return the time, stock, effort, harvest, rent and fleet, given the times in each phase."""
-    t, x, N, E = np.hstack([_path(solver, *pair) for pair in zip(phases, times, strict=False)])
-    h = E * solver.per_vessel(x)
-    return [t, x, E, h, solver.fishery.rent_at(h, E), N]
+    return Results(phases)
 
 
 def _path(solver: PhaseSolver, phase: Phase, t: Array) -> Array:

@@ -240,4 +240,4 @@ def _root(function: Callable[[float], float], low: float, high: float) -> float:
     """Return a switching point. Present value is flat there, so five figures are ample."""
     if function(low) * function(high) > 0:
         raise ConvergenceError(f"no switching point was found between {low:g} and {high:g}")
-    return find_root(function, low, high, rtol=1e-5)
+    return find_root(lambda x: function(float(x)), low, high, rtol=1e-5)

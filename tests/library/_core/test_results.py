@@ -235,6 +235,9 @@ def test_a_present_value_does_not_depend_on_points(run):
 
 
 def test_a_present_value_that_cannot_be_had_says_why():
+    for optimal in (be.investment.Plan, be.mixed.OptimalMixedPath):
+        with pytest.raises(ValueError, match="has its present_value"):
+            made(optimal).present_value_at(discount_rate=0.1)
     with pytest.raises(ValueError, match="price and cost"):
         be.Fishery(LAW, CATCH).simulate(stock=9, effort=1, duration=1).present_value_at(
             discount_rate=0

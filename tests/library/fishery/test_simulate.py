@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import bioecon as be
-from bioecon.fishery import _simulate
+from bioecon.fishery import _stepping
 
 UNIT = be.ProportionalCatch(1)
 LOGISTIC = be.Fishery(be.Logistic(1, 1), UNIT, price=2, cost=0.5)
@@ -87,7 +87,7 @@ def test_arrival_at_a_vertical_capacity():
 
 
 def test_a_rule_that_stalls_the_solver_is_reported(monkeypatch):
-    monkeypatch.setattr(_simulate, "_SPARE", 2000)
+    monkeypatch.setattr(_stepping, "_SPARE", 2000)
     with pytest.raises(be.ConvergenceError, match="too often"):
         LOGISTIC.simulate(stock=1, duration=20, effort=lambda t, x: 1 + math.sin(1e7 * t))
 

@@ -1,6 +1,5 @@
 """Investment plans, against direct optimisation, closed forms and perturbed plans."""
 
-import pickle
 from dataclasses import replace
 
 import casadi
@@ -370,19 +369,3 @@ def test_a_zero_discount_rate_and_bad_points_on_the_curves_are_refused():
         policy.target_fleet([50, -1])
     with pytest.raises(ValueError, match="fleet"):
         policy.opening_stock(np.nan)
-
-
-@pytest.mark.parametrize("duration", [5, 30, 1000])
-@pytest.mark.parametrize(("stock", "fleet"), [(100, 0), (100, 150), (10, 30)])
-def test_the_summed_rent_does_not_depend_on_the_points(stock, fleet, duration):
-    coarse, fine = (plan_for(stock, fleet, duration=duration, points=n) for n in (2, 400_001))
-    rents = fine.rent * np.exp(-0.1 * fine.time)
-    summed = np.diff(fine.time) @ (rents[1:] + rents[:-1]) / 2
-    assert coarse.present_value_at(discount_rate=0.1) == approx(summed, rel=1e-5)
-
-
-def test_a_plan_for_a_lambda_keeps_its_summed_rent_when_pickled():
-    law = be.CustomGrowth(lambda x: 0.5 * x * (1 - x / 100), 100)
-    plan = plan_for(100, 0, replace(SMALL, growth=law), points=2)
-    copy = pickle.loads(pickle.dumps(plan))
-    assert copy.present_value_at(discount_rate=0.1) == plan.present_value_at(discount_rate=0.1)
