@@ -26,7 +26,9 @@ class NoBrowser(RuntimeError):
 
 def build_book(source: Path, **environment: str) -> subprocess.CompletedProcess[str]:
     """Build a book as `make book` does."""
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
+    # jsonschema would spend a second on a grammar of web addresses, which no notebook needs.
+    code = "import sys; sys.modules['rfc3987_syntax'] = None; import jupyter_book.cli.main as cli"
+    command = [sys.executable, "-c", f"{code}; cli.main()", "build"]
     return subprocess.run(
         [*command, ".", "--quiet", "--warningiserror", "--nitpick", "--keep-going"],
         cwd=source,

@@ -4,6 +4,7 @@ Sphinx still reads the pages one by one and in order, so the site does not depen
 finishes first. Where MyST-NB would run a page, it is handed the outputs of the run begun here.
 """
 
+import atexit
 import gc
 import os
 import sys
@@ -94,6 +95,7 @@ def _say(line: str) -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the kernels have a core each
     gc.set_threshold(100_000)  # Sphinx's trees are large, and by default are searched far too often
+    atexit.register(gc.freeze)  # nor need they be searched once more on the way out
     runner = _Runner()
     direct.single_nb_execution = runner.collect
     app.connect("env-before-read-docs", runner.start, priority=900)

@@ -23,7 +23,7 @@ class Template:
     """The process that is copied. It ends, and its kernels with it, when its input is closed."""
 
     def __init__(self) -> None:
-        command, pipe = [sys.executable, "-P", __file__], subprocess.PIPE
+        command, pipe = [sys.executable, __file__], subprocess.PIPE
         self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, bufsize=1)
         self.lock = threading.Lock()
 
@@ -67,6 +67,7 @@ class _Fork:
 
 
 def _serve() -> None:
+    del sys.path[0]  # this folder; a kernel puts its own there
     os.environ["JPY_PARENT_PID"] = str(os.getpid())
     os.environ.setdefault(
         "MPLBACKEND", "module://matplotlib_inline.backend_inline"

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from bioecon.explore import Panel, Slider, explore
 from tests import drivers
+from tests.site.visiting import visiting
 
 CHAPTER = "book/chapters/02-sustainable-yield"
 
@@ -35,8 +36,30 @@ class Figure:
         assert (at - zero) / (five - zero) == pytest.approx((1 - effort / 300) ** 3, abs=0.005)
 
 
-def test_keyboard_and_reset(visit):
-    figure = Figure(visit(CHAPTER))
+one_visit = pytest.mark.xdist_group("chapter 2")
+
+
+@pytest.fixture(scope="module")
+def screens(browser, address):
+    with (
+        visiting(browser, address, CHAPTER) as wide,
+        visiting(browser, address, CHAPTER, 390, has_touch=True, is_mobile=True) as phone,
+    ):
+        yield {1280: wide, 390: phone}
+
+
+@pytest.fixture
+def page(screens):
+    """The chapter on a wide screen, put back as it was after the test."""
+    yield (page := screens[1280])
+    page.mouse.up()
+    page.emulate_media(media="screen")
+    Figure(page).root.get_by_role("button", name="Reset").click()
+
+
+@one_visit
+def test_keyboard_and_reset(page):
+    figure = Figure(page)
     figure.shows(60)
     figure.slider.press("ArrowRight")
     figure.shows(80)
@@ -45,8 +68,8 @@ def test_keyboard_and_reset(visit):
     figure.shows(60)
 
 
-def test_mouse(visit):
-    page = visit(CHAPTER)
+@one_visit
+def test_mouse(page):
     figure = Figure(page)
     page.mouse.move(*figure.place(60 / 320))
     page.mouse.down()
@@ -54,8 +77,9 @@ def test_mouse(visit):
     figure.shows(160)  # while the button is still down
 
 
-def test_touch(visit):
-    page = visit(CHAPTER, width=390, has_touch=True, is_mobile=True)
+@one_visit
+def test_touch(screens):
+    page = screens[390]
     figure, screen = Figure(page), page.context.new_cdp_session(page)
     for kind, share in [("touchStart", 60 / 320), ("touchMove", 0.3), ("touchMove", 0.5)]:
         x, y = figure.place(share)
@@ -70,8 +94,8 @@ def test_without_javascript(visit):
     expect(figure.slider).to_be_disabled()
 
 
-def test_print_shows_the_default_frame_wherever_the_slider_is(visit):
-    page = visit(CHAPTER)
+@one_visit
+def test_print_shows_the_default_frame_wherever_the_slider_is(page):
     figure = Figure(page)
     figure.slider.press("End")
     page.emulate_media(media="print")
@@ -79,8 +103,9 @@ def test_print_shows_the_default_frame_wherever_the_slider_is(visit):
 
 
 @pytest.mark.parametrize(("width", "stacked"), [(390, True), (1280, False)])
-def test_panels_stack_on_a_phone_only(visit, width, stacked):
-    panels = visit(CHAPTER, width=width).locator("#schaefer-yield-figure svg").all()
+@one_visit
+def test_panels_stack_on_a_phone_only(screens, width, stacked):
+    panels = screens[width].locator("#schaefer-yield-figure svg").all()
     first, second = (panel.bounding_box() for panel in panels)
     assert (second["y"] > first["y"] + first["height"] - 1) == stacked
 
