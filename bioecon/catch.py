@@ -146,7 +146,7 @@ class CatchFunction(ABC):
         0.5
         """
         by_stock, per_effort = self.slopes_at(x, np.float64(1))
-        return x * by_stock / per_effort
+        return np.where(per_effort > 0, x * by_stock / per_effort, 1.0)[()]
 
     def stock_at(self, per_effort: float) -> float:
         """Return the stock above which such a catch exceeds ``per_effort``; it may be infinite.

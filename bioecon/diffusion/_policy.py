@@ -208,6 +208,8 @@ def optimal_policy(
         raise ValueError(f'noise must be "log" or "stock", not {noise!r}')
     law, owner, (price, cost) = fishery.growth, Owner(fishery, rate), fishery.price_and_cost()
     K, break_even = law.capacity, fishery.break_even_stock
+    if not fishery.catch(1e-6 * K, 1):
+        raise ValueError("the control is a fishing mortality, so every stock must be catchable")
     if break_even > 1e9 * K:
         raise ValueError("at this price and cost fishing never pays, so there is no threshold")
     ito_term = sigma**2 / 2 if noise == "stock" else 0.0

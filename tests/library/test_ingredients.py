@@ -170,6 +170,19 @@ def test_a_catch_that_loses_its_digits_near_zero_does_as_well_as_one_that_keeps_
     assert found == approx(expected, rel=1e-4, abs=1e-7)
 
 
+@pytest.mark.parametrize("analysis", ANALYSES)
+def test_a_catch_that_spares_a_refuge_is_followed_above_it(analysis):
+    def refuge(least):
+        return fishery(be.CustomCatch(lambda x, E: 0.02 * E * np.maximum(x - 20, least * x)))
+
+    if analysis == "diffusion":
+        with pytest.raises(ValueError, match="every stock must be catchable"):
+            ANALYSES[analysis](refuge(0))
+    else:
+        found, nearly = (np.array(ANALYSES[analysis](refuge(least))) for least in (0, 1e-9))
+        assert found == approx(nearly, rel=1e-4, abs=1e-6)
+
+
 def greatest_rent(catch):
     def loss(E):
         x = brentq(lambda x: LOGISTIC(x) - catch(x, E), 40, 100)
