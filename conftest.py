@@ -1,5 +1,6 @@
 """Names that the docstring examples share."""
 
+import gc
 import os
 
 import pytest
@@ -9,6 +10,14 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import bioecon as be
 from bioecon.explore import Panel, explore
+
+collect_ignore = ["tests/shortcuts"]
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    gc.set_threshold(50_000)  # a worker holds thousands of tests, and parses whole pages
+    folders = [str(config.rootpath / "tests/shortcuts"), os.environ.get("PYTHONPATH")]
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, folders))
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -30,9 +30,9 @@ def _timed(folder: Path, target: str) -> tuple[float, str]:
 def run() -> Iterator[str]:
     """Yield a line for each run, and one for the ratio."""
     with copies() as (ours, theirs):
-        peer, summary = _timed(theirs, "test")
-        yield f"make test at {PEER}: {peer:.0f} s ({summary})"
         seconds, summary = _timed(ours, "test")
         yield f"make test: {seconds:.0f} s ({summary})"
+        peer, summary = _timed(theirs, "test")
+        yield f"make test at {PEER}: {peer:.0f} s ({summary})"
         yield f"{peer / seconds:.2f} times as fast; target 2 on two cores"
         yield "make check: {:.0f} s ({}); target 120".format(*_timed(ours, "check"))

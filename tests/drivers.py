@@ -26,9 +26,7 @@ class NoBrowser(RuntimeError):
 
 def build_book(source: Path, **environment: str) -> subprocess.CompletedProcess[str]:
     """Build a book as `make book` does."""
-    # jsonschema would spend a second on a grammar of web addresses, which no notebook needs.
-    code = "import sys; sys.modules['rfc3987_syntax'] = None; import jupyter_book.cli.main as cli"
-    command = [sys.executable, "-c", f"{code}; cli.main()", "build"]
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
     return subprocess.run(
         [*command, ".", "--quiet", "--warningiserror", "--nitpick", "--keep-going"],
         cwd=source,
@@ -41,14 +39,14 @@ def build_book(source: Path, **environment: str) -> subprocess.CompletedProcess[
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
+def chromium(*flags: str) -> Iterator[Browser]:
     """Launch the browser named by BIOECON_CHROMIUM, or one on the PATH, or Playwright's own."""
     with sync_playwright() as playwright:
         names = [os.environ.get("BIOECON_CHROMIUM"), "chromium", "chromium-browser"]
         names += ["google-chrome", playwright.chromium.executable_path]
         if not (path := next(filter(None, map(shutil.which, filter(None, names))), None)):
             raise NoBrowser("Chromium was not found: install it, or set BIOECON_CHROMIUM")
-        flags = ["--disable-quic", "--disable-background-networking", "--disable-sync"]
+        flags += ("--disable-quic", "--disable-background-networking", "--disable-sync")
         with playwright.chromium.launch(executable_path=path, args=flags) as browser:
             yield browser
 

@@ -11,7 +11,7 @@ from tests.site.visiting import visiting
 @pytest.fixture(scope="session")
 def browser():
     try:
-        with drivers.chromium() as browser:
+        with drivers.chromium("--disable-gpu") as browser:
             yield browser
     except drivers.NoBrowser as reason:
         if os.environ.get("CI"):
