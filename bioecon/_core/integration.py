@@ -24,7 +24,7 @@ def integrate(
     budget = iter(range(_MAX_EVALUATIONS))
 
     def guarded(t: float, y: Array) -> Any:
-        if next(budget, None) is None or math.isnan((rates := change(t, y))[0]):
+        if next(budget, None) is None or math.isnan(sum(rates := change(t, y))):
             raise ConvergenceError(f"{what} stalled at time {t:g}")
         return rates
 
